@@ -1,0 +1,149 @@
+/* The words of each agent field, by name. Metres, seconds and radians, about the world's origin.
+ *
+ * Neighbours read Motion, Body, Aim and Course, so a kernel that looks at neighbours never writes those in place.
+ */
+#pragma once
+
+#include "batch.h"
+#include "vec2.h"
+
+/* Defines load_NAME and store_NAME for a struct of four lane words. */
+#define RECORD(Type, name)                                                                                   \
+    KERNEL_FN Type load_##name(const Quad *array, const Slots *at) {                                         \
+        union {                                                                                              \
+            LaneQuad words;                                                                                  \
+            Type record;                                                                                     \
+        } both;                                                                                              \
+        both.words = load_quads(array, at);                                                                  \
+        return both.record;                                                                                  \
+    }                                                                                                        \
+    KERNEL_FN void store_##name(Quad *array, const Slots *at, Type record) {                                 \
+        union {                                                                                              \
+            LaneQuad words;                                                                                  \
+            Type record;                                                                                     \
+        } both;                                                                                              \
+        both.record = record;                                                                                \
+        store_quads(array, at, both.words);                                                                  \
+    }
+
+/* The first four are the public states. */
+enum {
+    STATE_STANDING, /* has no goal */
+    STATE_WALKING,
+    STATE_ARRIVED,
+    STATE_STRANDED, /* its goal cannot be reached */
+    STATE_ENTERING, /* has touched its goal area, and has no spot in it yet */
+    STATE_ENTERED,  /* walks to its spot */
+    STATE_GONE,
+};
+
+/* The bits of Body.status. */
+enum {
+    STATUS_STATE = 7,
+    STATUS_PINNED = 8,
+    STATUS_WAS_STUCK = 16,
+    STATUS_EXIT_CHOSEN = 32,
+    STATUS_EXIT_SHIFT = 8, /* which of the group's targets it heads for */
+};
+
+typedef struct Motion {
+    Vec2 position, velocity;
+} Motion;
+RECORD(Motion, motion)
+
+typedef struct Body {
+    Real radius;
+    Int id, group, status;
+} Body;
+RECORD(Body, body)
+
+typedef struct Aim {
+    Vec2 goal;
+    Real speed, max_speed;
+} Aim;
+RECORD(Aim, aim)
+
+typedef struct Pose {
+    Real heading;
+    Real gait;   /* cycles walked */
+    Real reach;  /* the distance to the last neighbour a step ago: speeds the search, never changes it */
+    Int variety; /* random bits of the agent's own, for choosing a prototype */
+} Pose;
+RECORD(Pose, pose)
+
+typedef struct Progress {
+    Vec2 home;    /* where one who stands goes back to */
+    Real nearest; /* the least distance left so far */
+    Real stalled; /* seconds since that last fell */
+} Progress;
+RECORD(Progress, progress)
+
+enum {
+    NODE_UNPLANNED = -1,
+    NODE_GOAL = -2, /* the goal is in sight */
+};
+
+typedef struct Route {
+    Int node;    /* the corner that it heads for */
+    Int anchor;  /* the last corner, from which the goal is in sight */
+    Real swing;  /* how much of the corner's room it takes, 0 to 1 */
+    Real beyond; /* the distance from that corner to the goal */
+} Route;
+RECORD(Route, route)
+
+/* Where navigation sends an agent in this step. */
+typedef struct Course {
+    Vec2 direction;
+    Real speed, remaining;
+} Course;
+RECORD(Course, course)
+
+/* The velocity that the model asks for, and then the one that avoidance allows. */
+typedef struct Wish {
+    Vec2 velocity;
+    Mask blocked_by_arrived; /* somebody rests in its way, at the same goal */
+    Mask making_way;
+} Wish;
+RECORD(Wish, wish)
+
+/* Results that last one step borrow the sort's spare arrays. */
+#define NEXT_MOTION(step) ((step)->spare[FIELD_MOTION])
+#define COURSES(step) ((step)->spare[FIELD_BODY])
+#define WISHES(step) ((step)->spare[FIELD_AIM])
+
+KERNEL_FN Int state_of(Body body) {
+    return body.status & STATUS_STATE;
+}
+
+KERNEL_FN Int with_state(Int status, Mask where, int32_t state) {
+    return pick_int(where, (status & ~STATUS_STATE) | state, status);
+}
+
+KERNEL_FN Mask is_under_way(Body body) {
+    Int state = state_of(body);
+    return (state == STATE_WALKING) | (state >= STATE_ENTERING);
+}
+
+KERNEL_FN Mask is_pinned(Body body) {
+    return (body.status & STATUS_PINNED) != 0;
+}
+
+/* What nearly every kernel needs to know of its own agents. */
+typedef struct Self {
+    Motion motion;
+    Body body;
+    Aim aim;
+    TableRow group;
+} Self;
+
+KERNEL_FN Self load_self(const Step *step, const Batch *batch) {
+    Self self;
+    self.motion = load_motion(step->agents[FIELD_MOTION], &batch->slots);
+    self.body = load_body(step->agents[FIELD_BODY], &batch->slots);
+    self.aim = load_aim(step->agents[FIELD_AIM], &batch->slots);
+    self.group = table_row(self.body.group);
+    return self;
+}
+
+#define GROUP_REAL(step, self, member) TABLE_REAL((step)->groups, (self)->group, member)
+#define GROUP_INT(step, self, member) TABLE_INT((step)->groups, (self)->group, member)

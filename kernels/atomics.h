@@ -1,0 +1,23 @@
+/* Integer atomics. Their totals do not depend on the order of the threads. */
+#pragma once
+
+#include "lanes.h"
+
+KERNEL_FN int32_t atomic_add(int32_t *total, int32_t amount) {
+#ifdef __CUDACC__
+    return atomicAdd(total, amount);
+#else
+    return __atomic_fetch_add(total, amount, __ATOMIC_RELAXED);
+#endif
+}
+
+KERNEL_FN void atomic_max(int32_t *highest, int32_t value) {
+#ifdef __CUDACC__
+    atomicMax(highest, value);
+#else
+    int32_t seen = __atomic_load_n(highest, __ATOMIC_RELAXED);
+    while (seen < value &&
+           !__atomic_compare_exchange_n(highest, &seen, value, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+    }
+#endif
+}

@@ -1,0 +1,71 @@
+/* The avoidance stage: ORCA turns each wish into a velocity that is free of collisions.
+ *
+ * Agents whose program is infeasible are queued and relaxed together, so that they fill whole vectors and warps.
+ */
+#pragma once
+
+#include "orca.h"
+
+/* Overlapping bodies part over a quarter of a second. The textbook's single step looks like a kick. */
+#define PARTING_RATE 4.0f
+
+typedef struct Program {
+    Plane planes[MAX_PLANES];
+    int walls, count;
+} Program;
+
+/* The lighter body gives way more, and a pinned one not at all. */
+KERNEL_FN Real avoidance_share(const Self *self, const Neighbor *neighbor) {
+    Real own = square(self->body.radius), other = square(neighbor->body.radius);
+    return pick(is_pinned(neighbor->body), 1.0f, other / (own + other));
+}
+
+KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *self, const bool textbook,
+                             Program *program) {
+    int count = 0;
+    Wall wall;
+    for (Mask more = every_lane(true); next_near_wall(step, batch, self, count, &more, &wall); count++)
+        program->planes[count] =
+            wall_plane(self, &wall, minimum(GROUP_REAL(step, self, inverse_obstacle_horizon), step->inverse_dt));
+    program->walls = count;
+
+    Real inverse_horizon = GROUP_REAL(step, self, inverse_horizon);
+    Int wanted = GROUP_INT(step, self, max_neighbors);
+    int32_t class_rows = step->neighbors.rows / step->grid.class_count;
+    for (int32_t first = 0; first < step->neighbors.rows; first += class_rows)
+        for (int32_t rank = 0; rank < class_rows; rank++) {
+            Neighbor neighbor;
+            if (!load_neighbor(step, batch, self, first + rank, &neighbor))
+                continue;
+            neighbor.present &= wanted > rank;
+            program->planes[count++] =
+                agent_plane(self, &neighbor, inverse_horizon, splat(textbook ? step->inverse_dt : PARTING_RATE),
+                            textbook ? splat(0.5f) : avoidance_share(self, &neighbor));
+        }
+    program->count = count;
+}
+
+/* Returns the lanes that need relax(). */
+KERNEL_FN Mask avoid(const Step *step, const Batch *batch) {
+    Self self = load_self(step, batch);
+    Mask avoids = (GROUP_INT(step, &self, avoids) != 0) & invert(is_pinned(self.body));
+    if (!any(avoids))
+        return avoids;
+    Program program;
+    build_program(step, batch, &self, false, &program);
+    Wish wish = load_wish(WISHES(step), &batch->slots);
+    Vec2 velocity;
+    Mask infeasible = solve_nearest(program.planes, program.count, wish.velocity, self.aim.max_speed, avoids, &velocity);
+    wish.velocity = pick2(avoids & invert(infeasible), velocity, wish.velocity);
+    store_wish(WISHES(step), &batch->slots, wish);
+    return infeasible;
+}
+
+KERNEL_FN void relax(const Step *step, const Batch *batch) {
+    Self self = load_self(step, batch);
+    Program program;
+    build_program(step, batch, &self, false, &program);
+    Wish wish = load_wish(WISHES(step), &batch->slots);
+    wish.velocity = solve_least_violation(program.planes, program.walls, program.count, wish.velocity, self.aim.max_speed);
+    store_wish(WISHES(step), &batch->slots, wish);
+}

@@ -1,0 +1,40 @@
+/* The CUDA entry point of every kernel: a thread is a lane. */
+#include "../kernels.h"
+#include "sort.cuh"
+
+KERNEL_FN int32_t thread_slot(void) {
+    return (int32_t)(blockIdx.x * BLOCK_THREADS + threadIdx.x);
+}
+
+#define SINGLE_ENTRY(name, extent)                                                                           \
+    ENTRY_POINT(name, Step, step) {                                                                          \
+        if (thread_slot() < extent_size(&step, EXTENT_##extent))                                             \
+            name(&step, thread_slot());                                                                      \
+    }
+
+#define BATCH_ENTRY(name, extent)                                                                            \
+    ENTRY_POINT(name, Step, step) {                                                                          \
+        Batch batch = single_batch(thread_slot());                                                           \
+        if (thread_slot() < extent_size(&step, EXTENT_##extent))                                             \
+            name(&step, &batch);                                                                             \
+    }
+
+/* The block gathers the agents that need the second part into its first warps, so that the rest can retire. */
+#define QUEUED_ENTRY(name, second, extent)                                                                   \
+    ENTRY_POINT(name, Step, step) {                                                                          \
+        __shared__ int32_t queue[BLOCK_THREADS];                                                             \
+        __shared__ int32_t queued;                                                                           \
+        if (threadIdx.x == 0)                                                                                \
+            queued = 0;                                                                                      \
+        __syncthreads();                                                                                     \
+        Batch batch = single_batch(thread_slot());                                                           \
+        if (thread_slot() < extent_size(&step, EXTENT_##extent) && name(&step, &batch))                      \
+            queue[atomic_add(&queued, 1)] = thread_slot();                                                   \
+        __syncthreads();                                                                                     \
+        if ((int32_t)threadIdx.x < queued) {                                                                 \
+            batch = single_batch(queue[threadIdx.x]);                                                        \
+            second(&step, &batch);                                                                           \
+        }                                                                                                    \
+    }
+
+KERNEL_LIST(BATCH_ENTRY, QUEUED_ENTRY, SINGLE_ENTRY)

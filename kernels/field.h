@@ -1,0 +1,44 @@
+/* Reading a direction field (Liu, Chao et al. 2022, 3.1). */
+#pragma once
+
+#include "agent.h"
+
+#define FIELD_DIRECTION_SCALE 32767.0f
+
+typedef struct FieldSample {
+    Vec2 direction;
+    Real distance; /* FAR where the target cannot be reached */
+} FieldSample;
+
+/* Blends the four nodes round a point, leaving out those cut off from the target. A point off the lattice takes
+ * the nearest border, which lies beyond every wall. */
+KERNEL_FN FieldSample sample_field(const Navigation *navigation, Int first_node, Vec2 point) {
+    const Lattice *lattice = &navigation->field_lattice;
+    Real x = clamp((point.x - lattice->x) * lattice->inverse_cell, 0.0f, (float)lattice->columns - 1.01f);
+    Real y = clamp((point.y - lattice->y) * lattice->inverse_cell, 0.0f, (float)lattice->rows - 1.01f);
+    Int column = min_int(to_int(x), lattice->columns - 2), row = min_int(to_int(y), lattice->rows - 2);
+    Real right = x - to_real(column), up = y - to_real(row);
+    Int word = 2 * (first_node + row * lattice->columns + column);
+
+    Vec2 sum = zero2(), heaviest = zero2();
+    Real distance = splat(0.0f), total = splat(0.0f), most = splat(0.0f);
+    UNROLL
+    for (int corner = 0; corner < 4; corner++) {
+        const int32_t *nodes = navigation->field_nodes + 2 * ((corner >> 1) * lattice->columns + (corner & 1));
+        Int halves = gather_int(nodes, word);
+        Real left_to_go = from_bits(gather_int(nodes + 1, word));
+        Vec2 direction = vec2(to_real((Int)((Bits)halves << 16) >> 16), to_real(halves >> 16));
+        Real weight = (corner & 1 ? right : 1.0f - right) * (corner & 2 ? up : 1.0f - up) + 1e-4f;
+        weight = pick(left_to_go < FAR, weight, 0.0f);
+        sum = add_scaled(sum, direction, weight);
+        distance += weight * left_to_go;
+        total += weight;
+        heaviest = pick2(weight > most, direction, heaviest);
+        most = maximum(weight, most);
+    }
+    /* On a ridge between two ways round, the blend would lead up the middle. The nearest node decides. */
+    Mask on_ridge = length(sum) < (0.95f * FIELD_DIRECTION_SCALE) * total;
+    FieldSample sample = {normalize(pick2(on_ridge, heaviest, sum)),
+                          pick(total > 0.0f, distance * reciprocal(total), FAR)};
+    return sample;
+}

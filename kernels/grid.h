@@ -1,0 +1,109 @@
+/* The spatial hash: keys for the counting sort, and the runs of slots that cover a neighbourhood. */
+#pragma once
+
+#include "agent.h"
+
+KERNEL_FN Int column_at(const Grid *grid, Real x) {
+    return floor_to_int(x * grid->inverse_width);
+}
+
+KERNEL_FN Int row_at(const Grid *grid, Real y) {
+    return floor_to_int(y * grid->inverse_height);
+}
+
+KERNEL_FN Int cell_key(const Grid *grid, Int column, Int row) {
+    return (Int)((Bits)row * (uint32_t)grid->row_stride + (Bits)column) & (grid->cell_count - 1);
+}
+
+KERNEL_FN Int size_class(const Grid *grid, Real radius) {
+    Int found = splat_int(0);
+    for (int32_t smaller = 0; smaller + 1 < grid->class_count; smaller++)
+        found = pick_int(radius > grid->class_radius[smaller], smaller + 1, found);
+    return found;
+}
+
+/* Those who have left sort behind everybody else. */
+KERNEL_FN void locate(const Step *step, const Batch *batch) {
+    const Grid *grid = &step->grid;
+    Vec2 position = load_motion(step->agents[FIELD_MOTION], &batch->slots).position;
+    Body body = load_body(step->agents[FIELD_BODY], &batch->slots);
+    Int key = size_class(grid, body.radius) * grid->cell_count +
+              cell_key(grid, column_at(grid, position.x), row_at(grid, position.y));
+    Lists keys = {grid->keys, 1};
+    store_row(&keys, batch, 0, pick_int(state_of(body) == STATE_GONE, grid->class_count * grid->cell_count, key));
+}
+
+/* The order within a cell is arbitrary: nothing that reads the grid depends on it. */
+KERNEL_FN void reorder(const Step *step, int32_t slot) {
+    int32_t sorted = step->grid.cell_start[step->grid.keys[slot]] + step->grid.ranks[slot];
+    UNROLL
+    for (int field = 0; field < FIELD_COUNT; field++)
+        if (step->agents[field])
+            step->spare[field][sorted] = step->agents[field][slot];
+}
+
+/* The cells that cover the discs of all lanes, as one span of keys repeated over several rows. */
+typedef struct Window {
+    const int32_t *cell_start;
+    int32_t first_key, key_count, rows_left;
+    int32_t wrapped; /* keys of the last row that ran past the end of the table */
+} Window;
+
+typedef struct Run {
+    int32_t begin, end;
+} Run;
+
+KERNEL_FN Window open_window(const Grid *grid, int32_t class_index, Vec2 center, Real radius) {
+    Real reach = radius * 1.0001f; /* a squared distance may round down into the disc */
+    Int column = column_at(grid, center.x), row = row_at(grid, center.y);
+    Int key = cell_key(grid, column, row);
+    int32_t first_key = lowest_lane(key + (column_at(grid, center.x - reach) - column));
+    int32_t last_key = highest_lane(key + (column_at(grid, center.x + reach) - column));
+    int32_t first_row = lowest_lane(row_at(grid, center.y - reach) - row);
+    int32_t rows = highest_lane(row_at(grid, center.y + reach) - row) - first_row + 1;
+    uint32_t corner = (uint32_t)first_key + (uint32_t)first_row * (uint32_t)grid->row_stride;
+    Window window = {grid->cell_start + class_index * grid->cell_count,
+                     (int32_t)(corner & (uint32_t)(grid->cell_count - 1)), last_key - first_key + 1, rows, 0};
+    /* The stride is the golden section of the table, which keeps n rows a third of 1/n of it apart. A wider
+     * window might meet an agent twice, so it takes the whole table once. */
+    if (((int64_t)window.key_count + rows) * rows * 3 > grid->cell_count) {
+        window.first_key = 0;
+        window.key_count = grid->cell_count;
+        window.rows_left = 1;
+    }
+    return window;
+}
+
+KERNEL_FN bool next_run(const Grid *grid, Window *window, Run *run) {
+    if (window->wrapped > 0) {
+        run->begin = window->cell_start[0];
+        run->end = window->cell_start[window->wrapped];
+        window->wrapped = 0;
+        return true;
+    }
+    if (window->rows_left == 0)
+        return false;
+    int32_t end_key = window->first_key + window->key_count;
+    window->wrapped = end_key - grid->cell_count;
+    run->begin = window->cell_start[window->first_key];
+    run->end = window->cell_start[window->wrapped > 0 ? grid->cell_count : end_key];
+    window->first_key = (window->first_key + grid->row_stride) & (grid->cell_count - 1);
+    window->rows_left--;
+    return true;
+}
+
+KERNEL_FN Real squared_distance_to(const Quad *motions, int32_t candidate, Vec2 center) {
+    return square(motions[candidate].a - center.x) + square(motions[candidate].b - center.y);
+}
+
+/* The fixed-radius query: how many centres lie nearer than the radius, the agent's own among them. */
+KERNEL_FN Int count_within(const Step *step, Vec2 center, Real radius) {
+    Int count = splat_int(0);
+    for (int32_t class_index = 0; class_index < step->grid.class_count; class_index++) {
+        Window window = open_window(&step->grid, class_index, center, radius);
+        for (Run run; next_run(&step->grid, &window, &run);)
+            for (int32_t candidate = run.begin; candidate < run.end; candidate++)
+                count += (squared_distance_to(step->agents[FIELD_MOTION], candidate, center) < square(radius)) & 1;
+    }
+    return count;
+}

@@ -1,0 +1,18 @@
+/* The code of every kernel in kernel_list.h. */
+#pragma once
+
+#include "kernel_list.h"
+
+#include "avoid.h"
+#include "guide.h"
+#include "models/social_force.h"
+#include "models/walker.h"
+#include "move.h"
+#include "nearest.h"
+#include "pack.h"
+#include "textbook.h"
+
+#if LANES == 1
+#include "exits.h"
+#include "plan.h"
+#endif

@@ -1,0 +1,69 @@
+/* The lane types that all kernel maths is written over. A lane is an agent.
+ *
+ * Real, Int and Bits are plain numbers for CUDA, the scalar variant and host code, and compiler vectors for
+ * the vector variants. A comparison gives a Mask: combine masks with & and |, and negate with invert().
+ * Every operation rounds as IEEE 754 says, so a lane's result never depends on its width or its neighbours.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#ifdef __CUDACC__
+#define KERNEL_FN static __device__ __forceinline__
+#define UNROLL _Pragma("unroll")
+#else
+#define KERNEL_FN static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 33")
+#endif
+
+#define FOR_EACH_LANE(lane) for (int lane = 0; lane < LANES; lane++)
+
+/* Stands for infinity in distances and costs, but stays finite when multiplied by zero. */
+#define FAR 1e30f
+
+/* Four words that move together: one load on a GPU, one row of a transpose on a CPU. */
+typedef struct __attribute__((aligned(16))) Quad {
+    float a, b, c, d;
+} Quad;
+
+#if defined(THRONG_LANES_AVX512)
+#include "lanes/avx512.h"
+#elif defined(THRONG_LANES_AVX2)
+#include "lanes/avx2.h"
+#else
+#include "lanes/scalar.h"
+#endif
+
+KERNEL_FN Mask invert(Mask mask) {
+    return mask == 0;
+}
+
+KERNEL_FN bool all(Mask mask) {
+    return !any(invert(mask));
+}
+
+KERNEL_FN Mask every_lane(bool holds) {
+    return splat_int(holds) != 0;
+}
+
+KERNEL_FN Real absolute(Real value) {
+    return from_bits(to_bits(value) & INT32_MAX);
+}
+
+KERNEL_FN Real square(Real value) {
+    return value * value;
+}
+
+#define clamp(value, low, high) minimum(maximum(value, low), high)
+#define clamp_int(value, low, high) min_int(max_int(value, low), high)
+#define saturate(value) clamp(value, 0.0f, 1.0f)
+
+/* Rounds down. Out-of-range conversions differ between processors, so it clamps first. */
+KERNEL_FN Int floor_to_int(Real value) {
+    Real bounded = clamp(value, -5e8f, 5e8f);
+    Int towards_zero = to_int(bounded);
+    return pick_int(to_real(towards_zero) > bounded, towards_zero - 1, towards_zero);
+}

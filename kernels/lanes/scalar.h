@@ -1,0 +1,118 @@
+/* One lane: CUDA threads, the scalar CPU variant and host code. */
+#pragma once
+
+#include <math.h>
+
+#define LANES 1
+
+typedef float Real;
+typedef int32_t Int;
+typedef uint32_t Bits;
+typedef int32_t Mask;
+typedef Quad LaneQuad;
+
+typedef struct Slots {
+    int32_t lane[LANES];
+} Slots;
+
+KERNEL_FN Real splat(float value) {
+    return value;
+}
+
+KERNEL_FN Int splat_int(int32_t value) {
+    return value;
+}
+
+KERNEL_FN bool any(Mask mask) {
+    return mask != 0;
+}
+
+KERNEL_FN Real pick(Mask mask, Real yes, Real no) {
+    return mask ? yes : no;
+}
+
+KERNEL_FN Int pick_int(Mask mask, Int yes, Int no) {
+    return mask ? yes : no;
+}
+
+/* Compare and select, as the vector instructions do: fminf differs on signed zero. */
+KERNEL_FN Real minimum(Real a, Real b) {
+    return a < b ? a : b;
+}
+
+KERNEL_FN Real maximum(Real a, Real b) {
+    return a > b ? a : b;
+}
+
+KERNEL_FN Int min_int(Int a, Int b) {
+    return a < b ? a : b;
+}
+
+KERNEL_FN Int max_int(Int a, Int b) {
+    return a > b ? a : b;
+}
+
+KERNEL_FN Real root(Real value) {
+    return sqrtf(value);
+}
+
+KERNEL_FN Int to_int(Real value) {
+    return (Int)value;
+}
+
+KERNEL_FN Real to_real(Int value) {
+    return (Real)value;
+}
+
+KERNEL_FN Int to_bits(Real value) {
+    Int bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+KERNEL_FN Real from_bits(Int bits) {
+    Real value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
+KERNEL_FN int32_t lowest_lane(Int value) {
+    return value;
+}
+
+KERNEL_FN int32_t highest_lane(Int value) {
+    return value;
+}
+
+KERNEL_FN Slots to_slots(Int index) {
+    Slots slots = {{index}};
+    return slots;
+}
+
+KERNEL_FN Int load_ints(const int32_t *first) {
+    return *first;
+}
+
+KERNEL_FN void store_ints(int32_t *first, Int value) {
+    *first = value;
+}
+
+KERNEL_FN Int gather_int(const int32_t *array, Int index) {
+    return array[index];
+}
+
+KERNEL_FN Real gather_real(const float *array, Int index) {
+    return array[index];
+}
+
+KERNEL_FN void scatter_int(int32_t *array, Int index, Int value) {
+    array[index] = value;
+}
+
+KERNEL_FN LaneQuad load_quads(const Quad *array, const Slots *at) {
+    return array[at->lane[0]];
+}
+
+KERNEL_FN void store_quads(Quad *array, const Slots *at, LaneQuad value) {
+    array[at->lane[0]] = value;
+}

@@ -1,0 +1,104 @@
+/* The last word on every model's velocity: bounded acceleration, then contacts and walls as hard limits.
+ *
+ * Two agents split the gap between them, and each keeps to its part. Standing still is always permitted, so one
+ * pass holds under any pressure, with no iteration and no wait for a neighbour's result.
+ */
+#pragma once
+
+#include "linear_program.h"
+#include "pose.h"
+#include "walls.h"
+
+#define COMPRESSION 0.05f   /* of the radii added: how far pressed bodies give */
+#define DEEP_OVERLAP 0.3f   /* only a spawn starts deeper than this; such bodies pass through each other */
+#define BRAKING_GAIN 2.0f   /* stopping and swerving are this much quicker than setting off */
+#define REST_SPEED 0.01f    /* m/s: one who stands does not creep more slowly than this */
+
+/* m/s^2. Those who stroll or stand can still step aside briskly. */
+KERNEL_FN Real acceleration_of(const Step *step, const Self *self) {
+    return maximum(self->aim.speed, 1.0f) / GROUP_REAL(step, self, acceleration_time);
+}
+
+KERNEL_FN Vec2 accelerate(const Step *step, const Self *self, Vec2 wanted) {
+    Vec2 velocity = self->motion.velocity;
+    Real gain = acceleration_of(step, self) * step->dt;
+    Vec2 changed = add(velocity, limit_length(subtract(wanted, velocity), BRAKING_GAIN * gain));
+    return limit_length(changed, length(velocity) + gain);
+}
+
+/* The one who follows gets more of the gap than the one who leads. The two parts add up to the gap. */
+KERNEL_FN Plane contact_plane(const Step *step, const Self *self, const Neighbor *neighbor) {
+    Real distance = root(neighbor->distance_squared), radii = self->body.radius + neighbor->body.radius;
+    Vec2 towards = scale(neighbor->offset, reciprocal(distance));
+    Real give = 2.0f * COMPRESSION * minimum(self->body.radius, neighbor->body.radius);
+    Real closing = maximum(distance - radii + give, 0.0f) * step->inverse_dt;
+    Real own = 0.5f * (closing + dot(add(self->motion.velocity, neighbor->velocity), towards));
+    own = pick(is_pinned(neighbor->body), closing, clamp(own, 0.1f * closing, 0.9f * closing));
+    return make_plane(neighbor->present & (distance > (1.0f - DEEP_OVERLAP) * radii), negate(towards), -own);
+}
+
+KERNEL_FN Plane hard_wall_plane(const Step *step, const Self *self, const Wall *wall) {
+    Real gap = wall->distance - wall->thickness - self->body.radius;
+    return make_plane(wall->present, away_from(wall), minimum(-gap, 0.0f) * step->inverse_dt);
+}
+
+/* Where more walls are in reach than the list holds, the step is shortened to clear all of them. */
+KERNEL_FN Vec2 shorten_for_walls(const Step *step, const Self *self, Vec2 velocity) {
+    CellItems items = items_at(&step->walls.near, self->motion.position);
+    Real share = splat(1.0f);
+    for (int32_t n = 0, count = highest_lane(items.count); n < count; n++) {
+        Wall wall = load_wall(&step->walls, nth_item(&step->walls.near, items, n), self->motion.position);
+        Real room = maximum(wall.distance - wall.thickness - (1.0f - COMPRESSION) * self->body.radius, 0.0f);
+        Real approach = -dot(velocity, away_from(&wall)) * step->dt;
+        share = pick(wall.present & (approach > room + 1e-6f), minimum(share, room * reciprocal(approach)), share);
+    }
+    return scale(velocity, share);
+}
+
+KERNEL_FN Vec2 settle_contacts(const Step *step, const Batch *batch, const Self *self, Vec2 wanted) {
+    Plane planes[MAX_PLANES];
+    int count = 0;
+    Real stride = self->aim.max_speed * step->dt;
+    Mask crowded_by_walls = every_lane(false);
+    Wall wall;
+    for (Mask more = every_lane(true); next_near_wall(step, batch, self, count, &more, &wall); count++) {
+        Real gap = wall.distance - wall.thickness - self->body.radius;
+        wall.present &= gap < stride;
+        if (!any(wall.present))
+            break;
+        planes[count] = hard_wall_plane(step, self, &wall);
+        if (count == MAX_NEAR_WALLS - 1)
+            crowded_by_walls = wall.present;
+        Real escape = minimum(-0.5f * gap * step->inverse_dt, self->aim.max_speed); /* from a spawn in a wall */
+        Real lacking = escape - dot(wanted, planes[count].normal);
+        wanted = pick2(wall.present & (gap < -0.01f * self->body.radius) & (lacking > 0.0f),
+                       add_scaled(wanted, planes[count].normal, lacking), wanted);
+    }
+    for (int32_t row = 0; row < step->neighbors.rows; row++) {
+        Neighbor neighbor;
+        if (!load_neighbor(step, batch, self, row, &neighbor))
+            continue;
+        Real reach = self->body.radius + neighbor.body.radius + stride + 2.0f * step->search_margin;
+        neighbor.present &= neighbor.distance_squared < square(reach);
+        if (any(neighbor.present))
+            planes[count++] = contact_plane(step, self, &neighbor);
+    }
+    Vec2 velocity;
+    Mask failed = solve_nearest(planes, count, wanted, self->aim.max_speed, every_lane(true), &velocity);
+    velocity = pick2(failed, zero2(), velocity);
+    if (any(crowded_by_walls))
+        velocity = pick2(crowded_by_walls, shorten_for_walls(step, self, velocity), velocity);
+    return velocity;
+}
+
+KERNEL_FN void move(const Step *step, const Batch *batch) {
+    Self self = load_self(step, batch);
+    Vec2 wanted = load_wish(WISHES(step), &batch->slots).velocity;
+    Course course = load_course(COURSES(step), &batch->slots);
+    Mask under_way = is_under_way(self.body);
+    wanted = pick2(under_way | (length_squared(wanted) > REST_SPEED * REST_SPEED), wanted, zero2());
+    Vec2 velocity = settle_contacts(step, batch, &self, accelerate(step, &self, wanted));
+    /* In a queue, people face the way that they want to go, however they are jostled. */
+    Vec2 facing = add_scaled(velocity, course.direction, pick(under_way, minimum(course.speed, 0.4f), 0.0f));
+    advance(step, batch, &self, every_lane(true), velocity, facing);
+}

@@ -1,0 +1,154 @@
+/* The one argument of every kernel. Its layout is the same for all lane widths; its pointers are the device's. */
+#pragma once
+
+#include "lanes.h"
+
+/* All agent state, an array of quads for each field. Allocation, sorting, checksums and checkpoints loop over
+ * this list; agent.h names the words of each. A scene leaves the fields that it does not use null. */
+typedef enum Field {
+    FIELD_MOTION,
+    FIELD_BODY,
+    FIELD_AIM,
+    FIELD_POSE,
+    FIELD_PROGRESS,
+    FIELD_ROUTE,
+    FIELD_COUNT
+} Field;
+
+enum {
+    MAX_NEIGHBORS = 32,
+    MAX_NEAR_WALLS = 8,
+    MAX_SIZE_CLASSES = 3,
+    LIST_TILE = 32,  /* agents whose lists interleave, so that a warp or a vector reads a row at once */
+    QUEUE_BINS = 32, /* bands of distance in which the queue for an exit is counted */
+};
+
+typedef enum Model {
+    MODEL_ORCA,
+    MODEL_SOCIAL_FORCE,
+    MODEL_COUNT
+} Model;
+
+typedef struct GroupSettings {
+    int32_t model;
+    int32_t avoids; /* ORCA corrects the model's wish */
+    int32_t leaves; /* on arrival */
+    int32_t slows_in_crowds;
+    int32_t first_target, target_count; /* shared goals; none where each agent has its own */
+    int32_t route_graph;                /* -1: straight at the goal */
+    int32_t max_neighbors;
+    float neighbor_distance;                                           /* m */
+    float inverse_horizon, inverse_obstacle_horizon;                   /* 1/s */
+    float acceleration_time;                                           /* s from rest to full speed */
+    float inverse_stride;                                              /* gait cycles a metre */
+    float gathering_radius;                                            /* m that the group fills at rest */
+    float social_strength, social_range, wall_strength, wall_range;    /* m/s^2 and m */
+    float relaxation_time, rear_weight;                                /* s; 0 to 1 */
+} GroupSettings;
+
+/* The spatial hash. Cell (column, row) has the key (row * row_stride + column) modulo cell_count, so memory
+ * follows the agents and not the extent of the world. Each size class has its own block of keys. */
+typedef struct Grid {
+    int32_t *cell_start; /* first slot of each key; then of the departed, which is the living count */
+    int32_t *keys, *ranks;
+    float inverse_width, inverse_height; /* 1/m */
+    int32_t cell_count;                  /* a power of two */
+    int32_t row_stride;
+    int32_t class_count;
+    float class_radius[MAX_SIZE_CLASSES]; /* the largest radius in each class */
+} Grid;
+
+/* A short list for each agent, interleaved by tile. */
+typedef struct Lists {
+    int32_t *entries;
+    int32_t rows;
+} Lists;
+
+/* A plain grid over part of the ground. */
+typedef struct Lattice {
+    float x, y, cell, inverse_cell;
+    int32_t columns, rows;
+} Lattice;
+
+/* For each cell of a lattice, the items that come within some reach of it. */
+typedef struct CellIndex {
+    Lattice lattice;
+    const int32_t *cell_start, *items;
+} CellIndex;
+
+/* Every wall is a capsule: a segment with a thickness. A circle is one whose ends coincide. */
+typedef struct Walls {
+    const Quad *ends;
+    const float *thickness;
+    int32_t count;
+    CellIndex near;  /* reaches as far as an agent reacts */
+    CellIndex sight; /* reaches one body radius, for lines of sight */
+} Walls;
+
+/* A goal that a group shares: a point (one vertex) or an area. */
+typedef struct Target {
+    int32_t first_vertex, vertex_count;
+    int32_t first_node; /* of its direction field; -1 without one */
+    float low_x, low_y, high_x, high_y;
+    float fill; /* how far across an area the group must spread to fit, 0 to 1 */
+} Target;
+
+/* Corners to walk by, for one body radius, with a distance oracle over them (see routes.h). */
+typedef struct RouteGraph {
+    float radius;
+    int32_t node_count;
+    const Quad *nodes; /* position, and the room to swing wide as a vector */
+    CellIndex index;
+    const int32_t *edge_start, *edges;
+    const int32_t *landmark_of;
+    const float *landmark_distance; /* [landmark][node] */
+    const int32_t *ball_start, *ball_nodes;
+    const float *ball_distance;
+} RouteGraph;
+
+typedef struct Navigation {
+    const Target *targets;
+    const float *vertices; /* x, y */
+    Lattice field_lattice;
+    const int32_t *field_nodes; /* two words each: a direction in two 16-bit halves, and a distance */
+    const RouteGraph *graphs;
+    int32_t *queues; /* [target][bin] */
+} Navigation;
+
+/* What the census counts. The example of each is the lowest id, stored as INT32_MAX - id. */
+typedef enum Tally {
+    TALLY_LIVING,
+    TALLY_WALKING,
+    TALLY_ARRIVED,
+    TALLY_STRANDED,
+    TALLY_STUCK,
+    TALLY_COUNT
+} Tally;
+
+typedef struct Packing {
+    Quad *frame;      /* one quad that holds the count, then FRAME_QUADS for each agent in id order */
+    int32_t *rows;    /* each id's place among the living; null if nobody can leave */
+    int32_t *tallies; /* [tally][count, example] */
+    float density_radius; /* m; 0 leaves the density out */
+} Packing;
+
+typedef struct Step {
+    Quad *agents[FIELD_COUNT];
+    Quad *spare[FIELD_COUNT]; /* where the sort writes; scratch between sorts */
+    int32_t count;            /* at least the living count, which only the device knows */
+    int32_t textbook;
+    uint32_t seed, tick;
+    uint32_t ticks_a_turn; /* steps between an agent's slow decisions */
+    float dt, inverse_dt;
+    float search_margin; /* m by which a neighbourhood may grow in a step before it is searched twice */
+    const GroupSettings *groups;
+    Grid grid;
+    Lists neighbors, near_walls;
+    Walls walls;
+    Navigation navigation;
+    Packing packing;
+} Step;
+
+KERNEL_FN int32_t living_count(const Step *step) {
+    return step->grid.cell_start[step->grid.class_count * step->grid.cell_count];
+}

@@ -1,0 +1,52 @@
+/* ORCA as published, with no correction: wish, avoidance and integration in one kernel. */
+#pragma once
+
+#include "avoid.h"
+#include "pose.h"
+#include "targets.h"
+
+KERNEL_FN Vec2 way_to_goal(const Step *step, const Self *self) {
+    Vec2 goal = self->aim.goal;
+    Mask shared = GROUP_INT(step, self, target_count) > 0;
+    if (any(shared))
+        goal = pick2(shared, nearest_in_target(&step->navigation, chosen_target(step, self), self->motion.position), goal);
+    return pick2(state_of(self->body) == STATE_STANDING, zero2(), subtract(goal, self->motion.position));
+}
+
+/* Straight at the goal, at the speed that reaches it in this step if that is less than the agent's own. */
+KERNEL_FN Vec2 textbook_wish(const Step *step, const Self *self) {
+    return limit_length(scale(way_to_goal(step, self), splat(step->inverse_dt)), self->aim.speed);
+}
+
+KERNEL_FN Mask textbook_avoid(const Step *step, const Batch *batch) {
+    Self self = load_self(step, batch);
+    Program program;
+    build_program(step, batch, &self, true, &program);
+    Vec2 velocity;
+    Mask infeasible = solve_nearest(program.planes, program.count, textbook_wish(step, &self), self.aim.max_speed,
+                                    every_lane(true), &velocity);
+    advance(step, batch, &self, invert(infeasible), velocity, velocity);
+    return infeasible;
+}
+
+KERNEL_FN void textbook_relax(const Step *step, const Batch *batch) {
+    Self self = load_self(step, batch);
+    Program program;
+    build_program(step, batch, &self, true, &program);
+    Vec2 velocity = solve_least_violation(program.planes, program.walls, program.count, textbook_wish(step, &self),
+                                          self.aim.max_speed);
+    advance(step, batch, &self, every_lane(true), velocity, velocity);
+}
+
+/* Marks those at their goal. It changes nobody's wish: an agent that is pushed off walks back. */
+KERNEL_FN void textbook_arrive(const Step *step, const Batch *batch) {
+    Self self = load_self(step, batch);
+    Mask arrives = (state_of(self.body) == STATE_WALKING) &
+                   (length_squared(way_to_goal(step, &self)) <= square(arrival_distance(self.body.radius)));
+    if (!any(arrives))
+        return;
+    Mask leaves = GROUP_INT(step, &self, leaves) != 0;
+    self.body.status = with_state(self.body.status, arrives, STATE_ARRIVED);
+    self.body.status = with_state(self.body.status, arrives & leaves, STATE_GONE);
+    store_body(step->agents[FIELD_BODY], &batch->slots, self.body);
+}

@@ -1,0 +1,25 @@
+#include "backend/backend.h"
+
+#include "backend/cpu/cpu.h"
+#include "backend/cuda/cuda_backend.h"
+#include "base/platform.h"
+
+const char *backend_name(int index) {
+    static const char *const names[] = {"scalar", "avx2", "avx512", "cuda"};
+    return index >= 0 && index < COUNT_OF(names) ? names[index] : NULL;
+}
+
+Backend *backend_open(const char *name, int threads, ThrongError *error) {
+    if (strcmp(name, "cuda") == 0)
+        return cuda_open(error);
+    const CpuVariant *variant = cpu_variant(name, error);
+    return variant ? cpu_open(variant, threads, error) : NULL;
+}
+
+void backend_close(Backend *backend) {
+    if (!backend)
+        return;
+    backend->ops->close(backend);
+    Arena arena = backend->arena;
+    arena_free(&arena);
+}

@@ -1,0 +1,57 @@
+/* What the step needs of a processor: memory, copies, launches, and the two parts of a counting sort.
+ *
+ * Work is queued in order. The first failure stays in `error` and makes all later calls do nothing, so callers
+ * check once, after a sequence.
+ */
+#pragma once
+
+#include "base/arena.h"
+#include "kernel_list.h"
+
+typedef struct Backend Backend;
+
+typedef struct BackendOps {
+    /* Bracket every use. */
+    void (*enter)(Backend *backend);
+    void (*leave)(Backend *backend);
+
+    /* All memory lasts until the backend closes. New memory holds anything. */
+    void *(*allocate)(Backend *backend, size_t size);
+    /* A constant host array as kernels can read it. The array must outlive the backend. */
+    const void *(*share)(Backend *backend, const void *host, size_t size);
+    /* Host memory for begin_fetch to fill from this device memory. */
+    void *(*mirror)(Backend *backend, void *device, size_t size);
+
+    /* These two wait. */
+    void (*upload)(Backend *backend, void *device, const void *host, size_t size);
+    void (*download)(Backend *backend, void *host, const void *device, size_t size);
+    /* Copies after the work queued so far, and beside the work queued next. */
+    void (*begin_fetch)(Backend *backend, void *mirror, const void *device, size_t size);
+    void (*end_fetch)(Backend *backend);
+
+    void (*zero)(Backend *backend, int32_t *words, int32_t count);
+    void (*launch)(Backend *backend, Kernel kernel, const Step *step);
+    /* Adds each key to its total. The ranks of equal keys count from 0 in any order. */
+    void (*histogram)(Backend *backend, const int32_t *keys, int32_t count, int32_t *totals, int32_t *ranks);
+    /* Replaces each value by the sum of those before it. */
+    void (*scan)(Backend *backend, int32_t *values, int32_t count);
+    void (*wait)(Backend *backend);
+
+    void (*close)(Backend *backend);
+} BackendOps;
+
+struct Backend {
+    const BackendOps *ops;
+    const char *name;
+    char device[128];
+    int threads; /* 0 on a GPU */
+    Arena arena; /* holds the backend itself */
+    ThrongError error;
+};
+
+/* The concrete backends, slowest first; null after the last. */
+const char *backend_name(int index);
+
+/* Opens one of those, or "cpu", the best that this processor runs. */
+Backend *backend_open(const char *name, int threads, ThrongError *error);
+void backend_close(Backend *backend);

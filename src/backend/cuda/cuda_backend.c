@@ -1,0 +1,247 @@
+/* State stays on the device. All work goes on one stream; frames come back on a second. */
+#include "backend/cuda/cuda_backend.h"
+
+#include "backend/cuda/driver.h"
+#include "cuda/launch.h"
+
+extern const unsigned long long throng_fatbin[]; /* made by the build; the type gives it its alignment */
+
+typedef struct Allocation {
+    CUdeviceptr device;
+    void *pinned;
+} Allocation;
+
+typedef struct CudaBackend {
+    Backend base;
+    Driver driver;
+    CUdevice device;
+    CUcontext context; /* the primary context, which the host program may share */
+    bool current;
+    CUmodule module;
+    CUfunction functions[ENTRY_COUNT];
+    CUstream stream, copy_stream;
+    CUevent packed;
+    Allocation *allocations;
+    size_t allocation_count;
+    int32_t *tile_sums;
+} CudaBackend;
+
+static bool succeeded(CudaBackend *cuda, CUresult result, const char *call) {
+    if (result == CUDA_ERROR_OUT_OF_MEMORY)
+        return fail(&cuda->base.error, THRONG_OUT_OF_MEMORY,
+                    "%s is out of memory (%s); free some, use fewer agents, or use the backend cpu", cuda->base.device, call);
+    if (result != CUDA_SUCCESS)
+        return fail(&cuda->base.error, THRONG_FAILED, "CUDA failed in %s: %s", call, driver_reason(&cuda->driver, result));
+    return true;
+}
+
+#define CALL(cuda, function, ...)                                                                            \
+    (!(cuda)->base.error.status && succeeded(cuda, (cuda)->driver.function(__VA_ARGS__), #function))
+
+static CudaBackend *as_cuda(Backend *backend) {
+    return (CudaBackend *)backend;
+}
+
+static CUdeviceptr address(const void *device) {
+    return (CUdeviceptr)(uintptr_t)device;
+}
+
+static void enter(Backend *backend) {
+    CudaBackend *cuda = as_cuda(backend);
+    cuda->current = CALL(cuda, cuCtxPushCurrent, cuda->context);
+}
+
+/* Even after a failure, the host gets its own context back. */
+static void leave(Backend *backend) {
+    CudaBackend *cuda = as_cuda(backend);
+    CUcontext popped;
+    if (cuda->current)
+        succeeded(cuda, cuda->driver.cuCtxPopCurrent(&popped), "cuCtxPopCurrent");
+    cuda->current = false;
+}
+
+static void wait_for_work(Backend *backend) {
+    (void)CALL(as_cuda(backend), cuStreamSynchronize, as_cuda(backend)->stream);
+}
+
+static Allocation *new_allocation(CudaBackend *cuda) {
+    if (!RESERVE(&cuda->base.arena, cuda->allocations, cuda->allocation_count + 1, &cuda->base.error))
+        return NULL;
+    return &cuda->allocations[cuda->allocation_count++];
+}
+
+static void *allocate(Backend *backend, size_t size) {
+    CudaBackend *cuda = as_cuda(backend);
+    Allocation *allocation = new_allocation(cuda);
+    CUdeviceptr device = 0;
+    if (!allocation || !CALL(cuda, cuMemAlloc, &device, size > 0 ? size : 1))
+        return NULL;
+    allocation->device = device;
+    void *pointer;
+    memcpy(&pointer, &device, sizeof pointer);
+    return pointer;
+}
+
+static void *mirror(Backend *backend, void *device, size_t size) {
+    (void)device;
+    CudaBackend *cuda = as_cuda(backend);
+    Allocation *allocation = new_allocation(cuda);
+    void *pinned = NULL;
+    if (!allocation || !CALL(cuda, cuMemAllocHost, &pinned, size))
+        return NULL;
+    allocation->pinned = pinned;
+    return pinned;
+}
+
+static void upload(Backend *backend, void *device, const void *host, size_t size) {
+    if (size > 0 && CALL(as_cuda(backend), cuMemcpyHtoDAsync, address(device), host, size, as_cuda(backend)->stream))
+        wait_for_work(backend);
+}
+
+static void download(Backend *backend, void *host, const void *device, size_t size) {
+    if (size > 0 && CALL(as_cuda(backend), cuMemcpyDtoHAsync, host, address(device), size, as_cuda(backend)->stream))
+        wait_for_work(backend);
+}
+
+static const void *share(Backend *backend, const void *host, size_t size) {
+    void *device = allocate(backend, size);
+    upload(backend, device, host, size);
+    return device;
+}
+
+static void begin_fetch(Backend *backend, void *pinned, const void *device, size_t size) {
+    CudaBackend *cuda = as_cuda(backend);
+    (void)(CALL(cuda, cuEventRecord, cuda->packed, cuda->stream) &&
+           CALL(cuda, cuStreamWaitEvent, cuda->copy_stream, cuda->packed, 0) &&
+           CALL(cuda, cuMemcpyDtoHAsync, pinned, address(device), size, cuda->copy_stream));
+}
+
+static void end_fetch(Backend *backend) {
+    (void)CALL(as_cuda(backend), cuStreamSynchronize, as_cuda(backend)->copy_stream);
+}
+
+static void zero(Backend *backend, int32_t *words, int32_t count) {
+    (void)CALL(as_cuda(backend), cuMemsetD32Async, address(words), 0, (size_t)count, as_cuda(backend)->stream);
+}
+
+static int32_t blocks_for(int32_t count, int32_t per_block) {
+    return (count + per_block - 1) / per_block;
+}
+
+/* Every entry point takes one struct. The driver copies it before the call returns. */
+static void launch_entry(CudaBackend *cuda, int entry, int32_t blocks, const void *argument, size_t size) {
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): the driver's own markers */
+    void *extra[] = {CU_LAUNCH_PARAM_BUFFER_POINTER, (void *)argument, CU_LAUNCH_PARAM_BUFFER_SIZE, &size, CU_LAUNCH_PARAM_END};
+    if (blocks > 0)
+        (void)CALL(cuda, cuLaunchKernel, cuda->functions[entry], (unsigned)blocks, 1, 1, BLOCK_THREADS, 1, 1, 0,
+                   cuda->stream, NULL, extra);
+}
+
+static void launch(Backend *backend, Kernel kernel, const Step *step) {
+    int32_t threads = kernel_extent(kernel) == EXTENT_FIRST ? 1 : step->count;
+    launch_entry(as_cuda(backend), (int)kernel, blocks_for(threads, BLOCK_THREADS), step, sizeof *step);
+}
+
+static void histogram(Backend *backend, const int32_t *keys, int32_t count, int32_t *totals, int32_t *ranks) {
+    HistogramJob job = {.keys = keys, .count = count};
+    job.totals = totals;
+    job.ranks = ranks;
+    launch_entry(as_cuda(backend), ENTRY_histogram, blocks_for(count, BLOCK_THREADS), &job, sizeof job);
+}
+
+/* Sums each tile, scans the sums in the same way, then scans each tile from its sum. */
+static void scan_level(CudaBackend *cuda, int32_t *values, int32_t count, int32_t *spare_sums) {
+    int32_t tiles = blocks_for(count, SCAN_TILE);
+    ScanJob job = {.sums = tiles > 1 ? spare_sums : NULL, .count = count};
+    job.values = values;
+    if (tiles > 1) {
+        launch_entry(cuda, ENTRY_sum_tiles, tiles, &job, sizeof job);
+        scan_level(cuda, spare_sums, tiles, spare_sums + tiles);
+    }
+    launch_entry(cuda, ENTRY_scan_tiles, tiles, &job, sizeof job);
+}
+
+static void scan(Backend *backend, int32_t *values, int32_t count) {
+    if (!backend->error.status)
+        scan_level(as_cuda(backend), values, count, as_cuda(backend)->tile_sums);
+}
+
+/* Releases whatever was made, and ignores failures: there is nobody left to tell. */
+static void close_cuda(Backend *backend) {
+    CudaBackend *cuda = as_cuda(backend);
+    const Driver *driver = &cuda->driver;
+    if (!cuda->context)
+        return;
+    if (driver->cuCtxPushCurrent(cuda->context) == CUDA_SUCCESS) {
+        CUstream streams[] = {cuda->stream, cuda->copy_stream};
+        for (int n = 0; n < 2 && streams[n]; n++) {
+            driver->cuStreamSynchronize(streams[n]);
+            driver->cuStreamDestroy(streams[n]);
+        }
+        for (size_t n = 0; n < cuda->allocation_count; n++) {
+            if (cuda->allocations[n].device)
+                driver->cuMemFree(cuda->allocations[n].device);
+            if (cuda->allocations[n].pinned)
+                driver->cuMemFreeHost(cuda->allocations[n].pinned);
+        }
+        if (cuda->packed)
+            driver->cuEventDestroy(cuda->packed);
+        if (cuda->module)
+            driver->cuModuleUnload(cuda->module);
+        cuda->current = true;
+        leave(backend);
+    }
+    driver->cuDevicePrimaryCtxRelease(cuda->device);
+}
+
+static const BackendOps CUDA_OPS = {
+    .enter = enter,
+    .leave = leave,
+    .allocate = allocate,
+    .share = share,
+    .mirror = mirror,
+    .upload = upload,
+    .download = download,
+    .begin_fetch = begin_fetch,
+    .end_fetch = end_fetch,
+    .zero = zero,
+    .launch = launch,
+    .histogram = histogram,
+    .scan = scan,
+    .wait = wait_for_work,
+    .close = close_cuda,
+};
+
+static void prepare_context(CudaBackend *cuda) {
+#define ENTRY_NAME(name, ...) "throng_" #name,
+    static const char *const names[ENTRY_COUNT] = {KERNEL_LIST(ENTRY_NAME, ENTRY_NAME, ENTRY_NAME) SORT_ENTRIES(ENTRY_NAME)};
+    (void)CALL(cuda, cuModuleLoadData, &cuda->module, throng_fatbin);
+    for (int entry = 0; entry < ENTRY_COUNT; entry++)
+        (void)CALL(cuda, cuModuleGetFunction, &cuda->functions[entry], cuda->module, names[entry]);
+    /* Non-blocking streams do not wait for the host program's default stream. */
+    (void)CALL(cuda, cuStreamCreate, &cuda->stream, CU_STREAM_NON_BLOCKING);
+    (void)CALL(cuda, cuStreamCreate, &cuda->copy_stream, CU_STREAM_NON_BLOCKING);
+    (void)CALL(cuda, cuEventCreate, &cuda->packed, CU_EVENT_DISABLE_TIMING);
+    cuda->tile_sums = allocate(&cuda->base, sizeof(int32_t) * (INT32_MAX / (SCAN_TILE - 1) + 4));
+}
+
+Backend *cuda_open(ThrongError *error) {
+    Arena arena = {0};
+    CudaBackend *cuda;
+    if (!ALLOCATE(&arena, cuda, 1, error))
+        return NULL;
+    Backend *backend = &cuda->base;
+    *backend = (Backend){.ops = &CUDA_OPS, .name = "cuda", .device = "the GPU", .arena = arena};
+    if (load_driver(&cuda->driver, &backend->error) && CALL(cuda, cuDeviceGet, &cuda->device, 0) &&
+        CALL(cuda, cuDeviceGetName, backend->device, (int)sizeof backend->device, cuda->device) &&
+        CALL(cuda, cuDevicePrimaryCtxRetain, &cuda->context, cuda->device)) {
+        enter(backend);
+        prepare_context(cuda);
+        leave(backend);
+    }
+    if (backend->error.status == THRONG_OK)
+        return backend;
+    set_error(error, backend->error.status, "%s", backend->error.message);
+    backend_close(backend);
+    return NULL;
+}

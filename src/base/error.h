@@ -1,0 +1,19 @@
+/* Errors and warnings. Each way to fail returns false, so that a caller can return it in one line. */
+#pragma once
+
+#include <throng/throng.h>
+
+#define PRINTF_LIKE(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+
+/* Keeps the first error: what follows a fault is seldom its cause. */
+PRINTF_LIKE(3) void set_error(ThrongError *error, ThrongStatus status, const char *format, ...);
+
+#define fail(error, status, ...) (set_error(error, status, __VA_ARGS__), false)
+#define refuse(error, ...) fail(error, THRONG_BAD_INPUT, __VA_ARGS__)
+
+/* "PATH: cannot ACTION: " and the system's reason, from errno. */
+void set_file_error(ThrongError *error, ThrongStatus status, const char *path, const char *action);
+
+#define fail_on_file(error, path, action) (set_file_error(error, THRONG_FAILED, path, action), false)
+
+PRINTF_LIKE(2) void warn(const ThrongListener *listener, const char *format, ...);
