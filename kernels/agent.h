@@ -42,7 +42,6 @@ enum {
     STATUS_STATE = 7,
     STATUS_PINNED = 8,
     STATUS_WAS_STUCK = 16,
-    STATUS_EXIT_CHOSEN = 32,
     STATUS_EXIT_SHIFT = 8, /* which of the group's targets it heads for */
 };
 
@@ -72,11 +71,13 @@ typedef struct Pose {
 RECORD(Pose, pose)
 
 typedef struct Progress {
-    Vec2 home;    /* where one who stands goes back to */
-    Real nearest; /* the least distance left so far */
+    Vec2 home;    /* where one who stands goes back to; on a route, the next corner */
+    Real nearest; /* the least distance left so far, or SETTLED */
     Real stalled; /* seconds since that last fell */
 } Progress;
 RECORD(Progress, progress)
+
+#define SETTLED (-1.0f) /* it gets no nearer to its goal, and will rest where it is */
 
 enum {
     NODE_UNPLANNED = -1,
@@ -86,8 +87,8 @@ enum {
 typedef struct Route {
     Int node;    /* the corner that it heads for */
     Int anchor;  /* the last corner, from which the goal is in sight */
-    Real swing;  /* how much of the corner's room it takes, 0 to 1 */
-    Real beyond; /* the distance from that corner to the goal */
+    Real beyond; /* the distance from the next corner to the goal */
+    Int due;     /* the tick at which it looks ahead again */
 } Route;
 RECORD(Route, route)
 
@@ -98,11 +99,9 @@ typedef struct Course {
 } Course;
 RECORD(Course, course)
 
-/* The velocity that the model asks for, and then the one that avoidance allows. */
 typedef struct Wish {
-    Vec2 velocity;
-    Mask blocked_by_arrived; /* somebody rests in its way, at the same goal */
-    Mask making_way;
+    Vec2 wanted;  /* the velocity that the model asks for */
+    Vec2 allowed; /* the same, once avoidance has corrected it */
 } Wish;
 RECORD(Wish, wish)
 
@@ -143,6 +142,16 @@ KERNEL_FN Self load_self(const Step *step, const Batch *batch) {
     self.aim = load_aim(step->agents[FIELD_AIM], &batch->slots);
     self.group = table_row(self.body.group);
     return self;
+}
+
+/* Groups with different models share vectors, so each model writes only its own lanes. */
+KERNEL_FN void make_wish(const Step *step, const Batch *batch, Mask own, Vec2 velocity) {
+    Wish wish = {velocity, velocity};
+    if (!all_lanes(own)) {
+        Wish other = load_wish(WISHES(step), &batch->slots);
+        wish.wanted = wish.allowed = pick2(own, velocity, other.wanted);
+    }
+    store_wish(WISHES(step), &batch->slots, wish);
 }
 
 #define GROUP_REAL(step, self, member) TABLE_REAL((step)->groups, (self)->group, member)

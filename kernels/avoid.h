@@ -49,14 +49,14 @@ KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *s
 KERNEL_FN Mask avoid(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
     Mask avoids = (GROUP_INT(step, &self, avoids) != 0) & invert(is_pinned(self.body));
-    if (!any(avoids))
+    if (!any_lane(avoids))
         return avoids;
     Program program;
     build_program(step, batch, &self, false, &program);
     Wish wish = load_wish(WISHES(step), &batch->slots);
     Vec2 velocity;
-    Mask infeasible = solve_nearest(program.planes, program.count, wish.velocity, self.aim.max_speed, avoids, &velocity);
-    wish.velocity = pick2(avoids & invert(infeasible), velocity, wish.velocity);
+    Mask infeasible = solve_nearest(program.planes, program.count, wish.wanted, self.aim.max_speed, avoids, &velocity);
+    wish.allowed = pick2(avoids, velocity, wish.wanted);
     store_wish(WISHES(step), &batch->slots, wish);
     return infeasible;
 }
@@ -66,6 +66,6 @@ KERNEL_FN void relax(const Step *step, const Batch *batch) {
     Program program;
     build_program(step, batch, &self, false, &program);
     Wish wish = load_wish(WISHES(step), &batch->slots);
-    wish.velocity = solve_least_violation(program.planes, program.walls, program.count, wish.velocity, self.aim.max_speed);
+    wish.allowed = solve_least_violation(program.planes, program.walls, program.count, wish.wanted, self.aim.max_speed);
     store_wish(WISHES(step), &batch->slots, wish);
 }

@@ -42,7 +42,7 @@ typedef struct TableRow {
 
 KERNEL_FN TableRow table_row(Int index) {
     int32_t lowest = lowest_lane(index);
-    TableRow row = {index, all(index == lowest) ? lowest : -1};
+    TableRow row = {index, all_lanes(index == lowest) ? lowest : -1};
     return row;
 }
 

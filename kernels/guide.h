@@ -2,14 +2,13 @@
 #pragma once
 
 #include "field.h"
-#include "move.h"
+#include "pose.h"
 #include "targets.h"
 
 #define STOPPING_TIME 0.2f   /* s: the last few centimetres close at this time constant */
 #define HOME_TOLERANCE 0.02f /* m */
 #define STROLL_SPEED 0.8f    /* m/s: back to one's place */
 #define STUCK_TIME 60.0f     /* s without progress that are worth a warning */
-#define PATIENCE 2.0f        /* s for which one who stands tries to get back before staying put */
 
 typedef struct Way {
     Vec2 direction;
@@ -30,19 +29,18 @@ KERNEL_FN Way pick_way(Mask mask, Way yes, Way no) {
     return way;
 }
 
-KERNEL_FN Way way_to_target(const Step *step, const Self *self) {
+KERNEL_FN Way way_to_target(const Step *step, const Batch *batch, const Self *self, TableRow target) {
     const Navigation *navigation = &step->navigation;
-    TableRow target = chosen_target(step, self);
     Int first_node = TABLE_INT(navigation->targets, target, first_node);
     Way way = {zero2(), splat(FAR), splat(FAR), TABLE_INT(navigation->targets, target, vertex_count) > 1};
     Mask straight = first_node < 0;
-    if (!all(straight)) {
-        FieldSample sample = sample_field(navigation, max_int(first_node, 0), self->motion.position);
+    if (!all_lanes(straight)) {
+        FieldSample sample = read_field(step, batch, self, max_int(first_node, 0));
         way.direction = sample.direction;
         way.remaining = sample.distance;
         straight |= sample.distance < self->body.radius + navigation->field_lattice.cell;
     }
-    if (any(straight)) {
+    if (any_lane(straight)) {
         Way direct = straight_way(self->motion.position, nearest_in_target(navigation, target, self->motion.position));
         direct.to_area = way.to_area;
         way = pick_way(straight, direct, way);
@@ -50,39 +48,32 @@ KERNEL_FN Way way_to_target(const Step *step, const Self *self) {
     return way;
 }
 
-/* The point at which an agent rounds a corner. */
-KERNEL_FN Vec2 corner_point(LaneQuad node, Real swing) {
-    return add_scaled(vec2(node.a, node.b), vec2(node.c, node.d), swing);
-}
-
-KERNEL_FN Way way_to_corner(const Step *step, const Self *self, Route route, Mask routed) {
-    Slots graph = to_slots(GROUP_INT(step, self, route_graph)), node = to_slots(pick_int(routed, route.node, -1));
-    Quad corners[LANES];
-    Slots in_order;
-    FOR_EACH_LANE (lane) {
-        Quad none = {0.0f, 0.0f, 0.0f, 0.0f};
-        corners[lane] = node.lane[lane] < 0 ? none : step->navigation.graphs[graph.lane[lane]].nodes[node.lane[lane]];
-        in_order.lane[lane] = lane;
-    }
-    Way way = straight_way(self->motion.position, corner_point(load_quads(corners, &in_order), route.swing));
-    way.remaining += route.beyond;
-    way.left_to_goal = splat(FAR);
-    return way;
-}
-
 KERNEL_FN Way find_way(const Step *step, const Batch *batch, const Self *self, Vec2 home) {
-    Mask walking = state_of(self->body) == STATE_WALKING;
-    Way way = straight_way(self->motion.position, pick2(walking, self->aim.goal, home));
-    Mask shared = walking & (GROUP_INT(step, self, target_count) > 0);
-    if (any(shared))
-        way = pick_way(shared, way_to_target(step, self), way);
+    Mask walking = state_of(self->body) == STATE_WALKING, to_corner = every_lane(false);
+    Real beyond = splat(0.0f);
     if (step->agents[FIELD_ROUTE]) {
         Route route = load_route(step->agents[FIELD_ROUTE], &batch->slots);
-        Mask routed = walking & (route.node >= 0);
-        if (any(routed))
-            way = pick_way(routed, way_to_corner(step, self, route, routed), way);
+        to_corner = walking & (route.node >= 0);
+        beyond = pick(to_corner, route.beyond, 0.0f);
     }
+    Way way = straight_way(self->motion.position, pick2(walking & invert(to_corner), self->aim.goal, home));
+    way.remaining += beyond;
+    way.left_to_goal = pick(to_corner, FAR, way.left_to_goal);
+    Mask shared = walking & (GROUP_INT(step, self, target_count) > 0);
+    if (any_lane(shared))
+        way = pick_way(shared, way_to_target(step, batch, self, chosen_target(step, self)), way);
     return way;
+}
+
+/* At the start of a shot, those who are not yet moving already look where they will go. */
+KERNEL_FN void face_the_way(const Step *step, const Batch *batch) {
+    Self self = load_self(step, batch);
+    Vec2 home = step->agents[FIELD_PROGRESS] ? load_progress(step->agents[FIELD_PROGRESS], &batch->slots).home : self.motion.position;
+    Way way = find_way(step, batch, &self, home);
+    Pose pose = load_pose(step->agents[FIELD_POSE], &batch->slots);
+    pose.heading = pick(is_under_way(self.body), angle_of(way.direction), pose.heading);
+    pose.heading = pick(length_squared(self.motion.velocity) > 0.0f, angle_of(self.motion.velocity), pose.heading);
+    store_pose(step->agents[FIELD_POSE], &batch->slots, pose);
 }
 
 /* The greatest speed from which the agent can still stop in the distance, braking gently. */
@@ -91,36 +82,41 @@ KERNEL_FN Real approach_speed(const Step *step, const Self *self, Real distance)
                    distance * (1.0f / (STOPPING_TIME + step->dt)) * maximum(self->aim.speed * 0.25f, 1.0f));
 }
 
+/* The agent's status once it has touched its goal, arrived or left. */
+KERNEL_FN Int next_status(const Self *self, const Way *way, Mask leaves, Mask settled) {
+    Int state = state_of(self->body);
+    Mask touches = (state == STATE_WALKING) & (way->left_to_goal <= arrival_distance(self->body.radius));
+    Mask on_spot = ((touches & invert(way->to_area)) | (state == STATE_ENTERED)) & (way->remaining < 0.4f * self->body.radius);
+    Int status = with_state(self->body.status, touches & way->to_area, STATE_ENTERING);
+    return with_state(with_state(status, on_spot | settled, STATE_ARRIVED), touches & leaves, STATE_GONE);
+}
+
 KERNEL_FN void guide(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
     Progress progress = load_progress(step->agents[FIELD_PROGRESS], &batch->slots);
     Way way = find_way(step, batch, &self, progress.home);
-    Int state = state_of(self.body), status = self.body.status;
-    Mask walking = state == STATE_WALKING, under_way = is_under_way(self.body);
-    Mask stops = invert(walking & (way.to_area | (GROUP_INT(step, &self, leaves) != 0)));
+    Mask under_way = is_under_way(self.body), leaves = GROUP_INT(step, &self, leaves) != 0;
+    Mask settled = progress.nearest == SETTLED;
+    Mask at_home = settled | (invert(under_way) & (way.remaining < HOME_TOLERANCE));
+    Int status = next_status(&self, &way, leaves, settled);
 
-    Mask lost = way.remaining >= FAR; /* in a nook that the field does not resolve: keep going */
-    Mask gains = way.remaining < progress.nearest - 0.4f * self.body.radius;
-    Mask at_home = invert(under_way) & (way.remaining < HOME_TOLERANCE);
-    Mask waits = invert(gains | at_home) & (self.aim.speed > 0.0f);
-    progress.nearest = pick(gains | at_home, way.remaining, progress.nearest);
-    progress.stalled = pick(waits | (invert(under_way) & invert(gains | at_home)), progress.stalled + step->dt, 0.0f);
+    Mask changes = status != self.body.status;
+    Mask afresh = changes | at_home | (way.remaining < progress.nearest - 0.4f * self.body.radius) | (under_way & (self.aim.speed == 0.0f));
+    progress.nearest = pick(changes | at_home, FAR, pick(afresh, way.remaining, progress.nearest));
+    progress.stalled = pick(afresh, 0.0f, progress.stalled + step->dt);
+    progress.home = pick2(changes, add_scaled(self.motion.position, way.direction, pick(settled, 0.0f, way.remaining)), progress.home);
+    store_progress(step->agents[FIELD_PROGRESS], &batch->slots, progress);
+
+    Mask stops = invert((state_of(self.body) == STATE_WALKING) & (way.to_area | leaves));
     status |= pick_int(under_way & (progress.stalled > STUCK_TIME), STATUS_WAS_STUCK, 0);
-
-    Mask touches = walking & (way.left_to_goal <= arrival_distance(self.body.radius));
-    Mask arrives = ((touches & stops) | (state == STATE_ENTERED)) & (way.remaining < 0.4f * self.body.radius);
-    status = with_state(status, touches & way.to_area, STATE_ENTERING);
-    status = with_state(status, touches & (GROUP_INT(step, &self, leaves) != 0), STATE_GONE);
-    status = with_state(status, arrives, STATE_ARRIVED);
-    progress.home = pick2(arrives, add_scaled(self.motion.position, way.direction, way.remaining), progress.home);
-    if (any(status != self.body.status)) {
+    if (any_lane(status != self.body.status)) {
         self.body.status = status;
         store_body(step->agents[FIELD_BODY], &batch->slots, self.body);
     }
-    store_progress(step->agents[FIELD_PROGRESS], &batch->slots, progress);
 
-    Real speed = pick(under_way, self.aim.speed, minimum(self.aim.max_speed, maximum(STROLL_SPEED, 0.6f * self.aim.speed)));
+    Real stroll = minimum(self.aim.max_speed, maximum(STROLL_SPEED, 0.6f * self.aim.speed));
+    Real speed = pick(under_way, self.aim.speed, stroll);
     speed = pick(stops, minimum(speed, approach_speed(step, &self, way.remaining)), speed);
-    Course course = {pick2(lost, negate(normalize(self.motion.velocity)), way.direction), pick(at_home, 0.0f, speed), way.remaining};
+    Course course = {way.direction, pick(at_home, 0.0f, speed), way.remaining};
     store_course(COURSES(step), &batch->slots, course);
 }

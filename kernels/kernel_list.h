@@ -20,6 +20,9 @@
     BATCH(textbook_arrive, LIVING)                                                                           \
     QUEUED(textbook_avoid, textbook_relax, LIVING)                                                           \
     SINGLE(count_queues, LIVING)                                                                             \
+    SINGLE(choose_exit, LIVING) \
+    SINGLE(set_out, LIVING) \
+    BATCH(face_the_way, LIVING) \
     SINGLE(plan, LIVING)                                                                                     \
     BATCH(guide, LIVING)                                                                                     \
     BATCH(walker_wish, LIVING)                                                                               \
@@ -41,6 +44,13 @@ typedef enum Extent {
     EXTENT_EVERY,
     EXTENT_FIRST
 } Extent;
+
+#define KERNEL_EXTENT(name, extent) EXTENT_##extent,
+#define QUEUED_EXTENT(name, second, extent) EXTENT_##extent,
+static inline Extent kernel_extent(Kernel kernel) {
+    static const Extent extents[] = {KERNEL_LIST(KERNEL_EXTENT, QUEUED_EXTENT, KERNEL_EXTENT)};
+    return extents[kernel];
+}
 
 KERNEL_FN int32_t extent_size(const Step *step, Extent extent) {
     return extent == EXTENT_LIVING ? living_count(step) : extent == EXTENT_EVERY ? step->count : 1;

@@ -13,9 +13,11 @@
 
 #ifdef __CUDACC__
 #define KERNEL_FN static __device__ __forceinline__
+#define OUTLINED_FN static __device__ __noinline__
 #define UNROLL _Pragma("unroll")
 #else
 #define KERNEL_FN static inline __attribute__((always_inline))
+#define OUTLINED_FN static __attribute__((unused)) /* long, and called from several places */
 #define UNROLL _Pragma("GCC unroll 33")
 #endif
 
@@ -41,12 +43,12 @@ KERNEL_FN Mask invert(Mask mask) {
     return mask == 0;
 }
 
-KERNEL_FN bool all(Mask mask) {
-    return !any(invert(mask));
+KERNEL_FN bool all_lanes(Mask mask) {
+    return !any_lane(invert(mask));
 }
 
 KERNEL_FN Mask every_lane(bool holds) {
-    return splat_int(holds) != 0;
+    return splat_int((int32_t)holds) != 0;
 }
 
 KERNEL_FN Real absolute(Real value) {

@@ -74,7 +74,7 @@ KERNEL_FN Mask solve_nearest(const Plane *planes, int count, Vec2 wish, Real max
     *velocity = limit_length(wish, max_speed);
     for (int round = 0; round < MAX_ROUNDS; round++) {
         open &= most_violated(planes, count, *velocity, &taken[round]) > velocity_tolerance(max_speed);
-        if (!any(open))
+        if (!any_lane(open))
             return infeasible;
         Vec2 moved;
         Mask feasible = solve_on_edge(taken[round], taken, round, wish, max_speed, &moved);
@@ -105,7 +105,7 @@ KERNEL_FN Vec2 solve_least_violation(const Plane *planes, int hard, int count, V
         Plane *worst = &taken[round];
         open &= most_violated(planes + hard, count - hard, velocity, worst) >
                 depth + 4.0f * velocity_tolerance(max_speed);
-        if (!any(open))
+        if (!any_lane(open))
             break;
         for (int n = 0; n < round; n++)
             limits[hard + n] = bisector(taken[n], *worst);

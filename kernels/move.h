@@ -7,17 +7,13 @@
 
 #include "linear_program.h"
 #include "pose.h"
+#include "rest.h"
 #include "walls.h"
 
 #define COMPRESSION 0.05f   /* of the radii added: how far pressed bodies give */
 #define DEEP_OVERLAP 0.3f   /* only a spawn starts deeper than this; such bodies pass through each other */
 #define BRAKING_GAIN 2.0f   /* stopping and swerving are this much quicker than setting off */
 #define REST_SPEED 0.01f    /* m/s: one who stands does not creep more slowly than this */
-
-/* m/s^2. Those who stroll or stand can still step aside briskly. */
-KERNEL_FN Real acceleration_of(const Step *step, const Self *self) {
-    return maximum(self->aim.speed, 1.0f) / GROUP_REAL(step, self, acceleration_time);
-}
 
 KERNEL_FN Vec2 accelerate(const Step *step, const Self *self, Vec2 wanted) {
     Vec2 velocity = self->motion.velocity;
@@ -64,7 +60,7 @@ KERNEL_FN Vec2 settle_contacts(const Step *step, const Batch *batch, const Self 
     for (Mask more = every_lane(true); next_near_wall(step, batch, self, count, &more, &wall); count++) {
         Real gap = wall.distance - wall.thickness - self->body.radius;
         wall.present &= gap < stride;
-        if (!any(wall.present))
+        if (!any_lane(wall.present))
             break;
         planes[count] = hard_wall_plane(step, self, &wall);
         if (count == MAX_NEAR_WALLS - 1)
@@ -80,20 +76,20 @@ KERNEL_FN Vec2 settle_contacts(const Step *step, const Batch *batch, const Self 
             continue;
         Real reach = self->body.radius + neighbor.body.radius + stride + 2.0f * step->search_margin;
         neighbor.present &= neighbor.distance_squared < square(reach);
-        if (any(neighbor.present))
+        if (any_lane(neighbor.present))
             planes[count++] = contact_plane(step, self, &neighbor);
     }
     Vec2 velocity;
     Mask failed = solve_nearest(planes, count, wanted, self->aim.max_speed, every_lane(true), &velocity);
     velocity = pick2(failed, zero2(), velocity);
-    if (any(crowded_by_walls))
+    if (any_lane(crowded_by_walls))
         velocity = pick2(crowded_by_walls, shorten_for_walls(step, self, velocity), velocity);
     return velocity;
 }
 
 KERNEL_FN void move(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
-    Vec2 wanted = load_wish(WISHES(step), &batch->slots).velocity;
+    Vec2 wanted = load_wish(WISHES(step), &batch->slots).allowed;
     Course course = load_course(COURSES(step), &batch->slots);
     Mask under_way = is_under_way(self.body);
     wanted = pick2(under_way | (length_squared(wanted) > REST_SPEED * REST_SPEED), wanted, zero2());
@@ -101,4 +97,5 @@ KERNEL_FN void move(const Step *step, const Batch *batch) {
     /* In a queue, people face the way that they want to go, however they are jostled. */
     Vec2 facing = add_scaled(velocity, course.direction, pick(under_way, minimum(course.speed, 0.4f), 0.0f));
     advance(step, batch, &self, every_lane(true), velocity, facing);
+    consider_resting(step, batch, &self, &course, velocity);
 }

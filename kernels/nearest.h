@@ -38,7 +38,7 @@ KERNEL_FN void select_exactly(const Grid *grid, Window window, const Search *sea
         for (int32_t candidate = run.begin; candidate < run.end; candidate++) {
             Mask within;
             Int distance = candidate_key(search, candidate, &within);
-            if (!any(within & (distance <= distances[capacity - 1])))
+            if (!any_lane(within & (distance <= distances[capacity - 1])))
                 continue;
             Int id = to_bits(splat(search->bodies[candidate].b));
             Mask precedes = (distance < distances[capacity - 1]) |
@@ -75,7 +75,7 @@ KERNEL_FN bool select_quickly(const Grid *grid, Window window, const Search *sea
             Mask within;
             keys[count] = candidate_key(search, candidate, &within) & ~(SHORTLIST - 1);
             slots[count] = candidate;
-            count += any(within);
+            count += any_lane(within);
         }
     }
     slots[SHORTLIST - 1] = 0;
@@ -100,7 +100,7 @@ KERNEL_FN bool select_quickly(const Grid *grid, Window window, const Search *sea
         nearest->slot[n] = pick_int(found, gather_int(slots, best[n] & (SHORTLIST - 1)), search->self);
     }
     nearest->last_distance = best[capacity - 1];
-    return !any(tied);
+    return !any_lane(tied);
 }
 #endif
 
@@ -116,7 +116,7 @@ KERNEL_FN Real select_nearest(const Step *step, int32_t class_index, Search *sea
             select_exactly(&step->grid, window, search, capacity, nearest);
         Int last = nearest->last_distance | (SHORTLIST - 1); /* the same from either selection */
         Mask full = last != INT32_MAX;
-        if (all(full | (radius >= range)))
+        if (all_lanes(full | (radius >= range)))
             return root(pick(full, from_bits(last), square(range)));
         radius = pick(full, radius, minimum(1.5f * radius + step->search_margin, range));
     }

@@ -26,7 +26,7 @@ KERNEL_FN bool load_neighbor(const Step *step, const Batch *batch, const Self *s
                              Neighbor *neighbor) {
     Int slot = load_row(&step->neighbors, batch, row);
     neighbor->present = slot != own_slot(batch);
-    if (!any(neighbor->present))
+    if (!any_lane(neighbor->present))
         return false;
     neighbor->slots = to_slots(slot);
     Motion motion = load_motion(step->agents[FIELD_MOTION], &neighbor->slots);
@@ -35,7 +35,7 @@ KERNEL_FN bool load_neighbor(const Step *step, const Batch *batch, const Self *s
     neighbor->offset = subtract(motion.position, self->motion.position);
     neighbor->distance_squared = length_squared(neighbor->offset);
     Mask coincident = neighbor->present & (neighbor->distance_squared < 1e-12f);
-    if (any(coincident)) {
+    if (any_lane(coincident)) {
         neighbor->offset =
             pick2(coincident, coincident_offset(step, self->body.id, neighbor->body.id), neighbor->offset);
         neighbor->distance_squared = length_squared(neighbor->offset);

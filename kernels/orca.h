@@ -24,7 +24,7 @@ KERNEL_FN Plane agent_plane(const Self *self, const Neighbor *neighbor, Real inv
     Real cutoff_squared = length_squared(from_cutoff), along = dot(from_cutoff, neighbor->offset);
     Mask on_cutoff = overlapping | ((along < 0.0f) & (square(along) > square(radii) * cutoff_squared));
     Mask centered = neighbor->present & on_cutoff & (cutoff_squared < 1e-18f);
-    if (any(centered)) { /* every way out is as short, so back off */
+    if (any_lane(centered)) { /* every way out is as short, so back off */
         from_cutoff = pick2(centered, scale(normalize(neighbor->offset), splat(-1e-6f)), from_cutoff);
         cutoff_squared = length_squared(from_cutoff);
     }

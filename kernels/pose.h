@@ -7,6 +7,11 @@
 #define MAX_TURN_RATE (2.5f * PI) /* rad/s */
 #define TURN_RESPONSE 7.0f        /* 1/s: the heading closes this share of its error a second */
 
+/* m/s^2. Those who stroll or stand can still step aside briskly. */
+KERNEL_FN Real acceleration_of(const Step *step, const Self *self) {
+    return maximum(self->aim.speed, 1.0f) / GROUP_REAL(step, self, acceleration_time);
+}
+
 /* Turns towards `facing`, whose length is a speed: a slow shuffle hardly turns the body. */
 KERNEL_FN Real turned_heading(const Step *step, Real heading, Vec2 facing) {
     Real eagerness = saturate(length_squared(facing) * (1.0f / (0.4f * 0.4f)));

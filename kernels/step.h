@@ -19,6 +19,7 @@ enum {
     MAX_NEIGHBORS = 32,
     MAX_NEAR_WALLS = 8,
     MAX_SIZE_CLASSES = 3,
+    MAX_ROUTE_GRAPHS = 6,
     LIST_TILE = 32,  /* agents whose lists interleave, so that a warp or a vector reads a row at once */
     QUEUE_BINS = 32, /* bands of distance in which the queue for an exit is counted */
 };
@@ -35,13 +36,14 @@ typedef struct GroupSettings {
     int32_t leaves; /* on arrival */
     int32_t slows_in_crowds;
     int32_t first_target, target_count; /* shared goals; none where each agent has its own */
-    int32_t route_graph;                /* -1: straight at the goal */
+    int32_t routed; /* finds its way by corners */
     int32_t max_neighbors;
     float neighbor_distance;                                           /* m */
     float inverse_horizon, inverse_obstacle_horizon;                   /* 1/s */
     float acceleration_time;                                           /* s from rest to full speed */
     float inverse_stride;                                              /* gait cycles a metre */
     float gathering_radius;                                            /* m that the group fills at rest */
+    float exit_crowding; /* s that each person in a queue is expected to cost */
     float social_strength, social_range, wall_strength, wall_range;    /* m/s^2 and m */
     float relaxation_time, rear_weight;                                /* s; 0 to 1 */
 } GroupSettings;
@@ -89,6 +91,7 @@ typedef struct Walls {
 typedef struct Target {
     int32_t first_vertex, vertex_count;
     int32_t first_node; /* of its direction field; -1 without one */
+    int32_t queue; /* groups that use the same exit share one */
     float low_x, low_y, high_x, high_y;
     float fill; /* how far across an area the group must spread to fit, 0 to 1 */
 } Target;
@@ -100,9 +103,9 @@ typedef struct RouteGraph {
     const Quad *nodes; /* position, and the room to swing wide as a vector */
     CellIndex index;
     const int32_t *edge_start, *edges;
-    const int32_t *landmark_of;
+    const int32_t *landmark_of;     /* the nearest; -1 if none can be reached */
     const float *landmark_distance; /* [landmark][node] */
-    const int32_t *ball_start, *ball_nodes;
+    const int32_t *ball_start, *ball_nodes; /* the nodes round each one, in rising order */
     const float *ball_distance;
 } RouteGraph;
 
@@ -111,8 +114,9 @@ typedef struct Navigation {
     const float *vertices; /* x, y */
     Lattice field_lattice;
     const int32_t *field_nodes; /* two words each: a direction in two 16-bit halves, and a distance */
-    const RouteGraph *graphs;
-    int32_t *queues; /* [target][bin] */
+    RouteGraph graphs[MAX_ROUTE_GRAPHS]; /* by rising radius */
+    int32_t graph_count;
+    int32_t *queues; /* [queue][bin] */
 } Navigation;
 
 /* What the census counts. The example of each is the lowest id, stored as INT32_MAX - id. */

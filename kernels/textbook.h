@@ -8,7 +8,7 @@
 KERNEL_FN Vec2 way_to_goal(const Step *step, const Self *self) {
     Vec2 goal = self->aim.goal;
     Mask shared = GROUP_INT(step, self, target_count) > 0;
-    if (any(shared))
+    if (any_lane(shared))
         goal = pick2(shared, nearest_in_target(&step->navigation, chosen_target(step, self), self->motion.position), goal);
     return pick2(state_of(self->body) == STATE_STANDING, zero2(), subtract(goal, self->motion.position));
 }
@@ -43,7 +43,7 @@ KERNEL_FN void textbook_arrive(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
     Mask arrives = (state_of(self.body) == STATE_WALKING) &
                    (length_squared(way_to_goal(step, &self)) <= square(arrival_distance(self.body.radius)));
-    if (!any(arrives))
+    if (!any_lane(arrives))
         return;
     Mask leaves = GROUP_INT(step, &self, leaves) != 0;
     self.body.status = with_state(self.body.status, arrives, STATE_ARRIVED);

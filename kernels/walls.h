@@ -67,7 +67,7 @@ KERNEL_FN bool next_near_wall(const Step *step, const Batch *batch, const Self *
         return false;
     Int index = pick_int(*more, load_row(&step->near_walls, batch, row), -1);
     *more = index >= 0;
-    if (!any(*more))
+    if (!any_lane(*more))
         return false;
     *wall = load_wall(&step->walls, index, self->motion.position);
     return true;
@@ -76,7 +76,7 @@ KERNEL_FN bool next_near_wall(const Step *step, const Batch *batch, const Self *
 KERNEL_FN Mask hides(const Wall *wall, Vec2 offset) {
     Mask hidden = segments_cross(zero2(), offset, wall->from, wall->to);
     Mask round = wall->thickness > 0.0f;
-    if (any(round)) /* a pinned agent is also a circle, and must not hide itself */
+    if (any_lane(round)) /* a pinned agent is also a circle, and must not hide itself */
         hidden |= round & (dot(wall->from, offset) < 0.999f * length_squared(offset)) &
                   (distance_between(nearest_on_segment(wall->from, zero2(), offset), wall->from) < wall->thickness);
     return hidden & wall->present;
@@ -112,9 +112,9 @@ KERNEL_FN void find_walls(const Step *step, const Batch *batch) {
         Wall wall = load_wall(&step->walls, index, self.motion.position);
         Real distance = pick(wall.present, wall.distance - wall.thickness, FAR);
         wall.present &= distance < view;
-        if (!step->textbook && any(wall.present))
+        if (!step->textbook && any_lane(wall.present))
             hide_neighbors(step, batch, &self, &wall);
-        if (!any(distance < range))
+        if (!any_lane(distance < range))
             continue;
         kept++;
         UNROLL

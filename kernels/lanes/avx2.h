@@ -9,7 +9,7 @@ typedef __m256i NativeInt;
 
 #include "vector.h"
 
-KERNEL_FN bool any(Mask mask) {
+KERNEL_FN bool any_lane(Mask mask) {
     return _mm256_movemask_ps((Real)mask) != 0;
 }
 

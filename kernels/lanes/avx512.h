@@ -14,7 +14,7 @@ typedef __m512i NativeInt;
 
 #include "vector.h"
 
-KERNEL_FN bool any(Mask mask) {
+KERNEL_FN bool any_lane(Mask mask) {
     return _mm512_test_epi32_mask((NativeInt)mask, (NativeInt)mask) != 0;
 }
 

@@ -23,7 +23,7 @@ KERNEL_FN Int splat_int(int32_t value) {
     return value;
 }
 
-KERNEL_FN bool any(Mask mask) {
+KERNEL_FN bool any_lane(Mask mask) {
     return mask != 0;
 }
 

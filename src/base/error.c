@@ -38,3 +38,10 @@ void warn(const ThrongListener *listener, const char *format, ...) {
     va_end(arguments);
     listener->warn(listener->user, message);
 }
+
+bool pass_on_errors(ThrongError *error, const ThrongError *errors, int32_t count) {
+    for (int32_t n = 0; n < count; n++)
+        if (errors[n].status != THRONG_OK)
+            return fail(error, errors[n].status, "%s", errors[n].message);
+    return true;
+}

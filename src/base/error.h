@@ -17,3 +17,6 @@ void set_file_error(ThrongError *error, ThrongStatus status, const char *path, c
 #define fail_on_file(error, path, action) (set_file_error(error, THRONG_FAILED, path, action), false)
 
 PRINTF_LIKE(2) void warn(const ThrongListener *listener, const char *format, ...);
+
+/* For work split among threads, each with an error of its own. True if none has failed. */
+bool pass_on_errors(ThrongError *error, const ThrongError *errors, int32_t count);

@@ -12,7 +12,7 @@ KERNEL_FN Batch batch_at(int32_t first, int32_t end) {
 }
 
 KERNEL_FN int32_t enqueue(int32_t *queue, int32_t count, int32_t first, int32_t end, Mask chosen) {
-    if (!any(chosen))
+    if (!any_lane(chosen))
         return count;
     Slots flags = to_slots(chosen);
     FOR_EACH_LANE (lane) {

@@ -1,0 +1,75 @@
+/* Choosing among exits by distance and by the crowd at each (Liu, Chao et al. 2022, section 5), for one lane. */
+#pragma once
+
+#include "atomics.h"
+#include "guide.h"
+
+/* Few reconsider at a time, and only for a clear gain. Otherwise a queue would swing between exits as one. */
+#define RECONSIDER_CHANCE 0.15f
+#define SWITCH_SHARE 0.8f /* of the time expected at the present exit */
+#define SWITCH_COST 2.0f  /* s */
+
+KERNEL_FN int32_t *queue_of(const Step *step, TableRow target) {
+    return step->navigation.queues + (ptrdiff_t)step->navigation.targets[target.index].queue * QUEUE_BINS;
+}
+
+/* The bands widen with distance. */
+KERNEL_FN int32_t queue_bin(float distance) {
+    return to_int(minimum(3.0f * root(distance), (float)(QUEUE_BINS - 1)));
+}
+
+/* Counts those who are held up on the way to each exit. */
+KERNEL_FN void count_queues(const Step *step, int32_t slot) {
+    Batch batch = single_batch(slot);
+    Self self = load_self(step, &batch);
+    if (state_of(self.body) != STATE_WALKING || step->groups[self.body.group].target_count == 0 ||
+        length_squared(self.motion.velocity) > square(0.6f * self.aim.speed) || (float)step->tick * step->dt < 1.0f)
+        return;
+    TableRow target = chosen_target(step, &self);
+    atomic_add(queue_of(step, target) + queue_bin(way_to_target(step, &batch, &self, target).remaining), 1);
+}
+
+/* Seconds: the walk, or the wait behind those who are nearer, whichever is longer. */
+KERNEL_FN float time_to_exit(const Step *step, const Batch *batch, const Self *self, TableRow target) {
+    float distance = way_to_target(step, batch, self, target).remaining;
+    if (distance >= FAR)
+        return FAR;
+    int32_t ahead = 0;
+    for (int32_t bin = 0; step->navigation.queues && bin < queue_bin(distance); bin++)
+        ahead += queue_of(step, target)[bin];
+    float walk = distance / maximum(self->aim.speed, 0.1f);
+    return maximum(walk, 0.25f * walk + (float)ahead * step->groups[self->body.group].exit_crowding);
+}
+
+/* Takes the quickest exit, if it beats this time. */
+KERNEL_FN bool take_best_exit(const Step *step, const Batch *batch, Self *self, float time_to_beat) {
+    const GroupSettings *group = &step->groups[self->body.group];
+    int32_t best = -1;
+    for (int32_t exit = 0; exit < group->target_count; exit++) {
+        float time = time_to_exit(step, batch, self, table_row(group->first_target + exit));
+        if (time < time_to_beat) {
+            time_to_beat = time;
+            best = exit;
+        }
+    }
+    if (best < 0)
+        return false;
+    self->body.status = (self->body.status & ((1 << STATUS_EXIT_SHIFT) - 1)) | best << STATUS_EXIT_SHIFT;
+    self->aim.goal = target_vertex(&step->navigation, step->navigation.targets[group->first_target + best].first_vertex);
+    store_body(step->agents[FIELD_BODY], &batch->slots, self->body);
+    store_aim(step->agents[FIELD_AIM], &batch->slots, self->aim);
+    return true;
+}
+
+KERNEL_FN void choose_exit(const Step *step, int32_t slot) {
+    Batch batch = single_batch(slot);
+    Self self = load_self(step, &batch);
+    if (state_of(self.body) != STATE_WALKING || step->groups[self.body.group].target_count < 2 ||
+        random_unit(step->seed + 1, self.body.id, step->tick) > RECONSIDER_CHANCE)
+        return;
+    float present = time_to_exit(step, &batch, &self, chosen_target(step, &self));
+    if (present < FAR && take_best_exit(step, &batch, &self, SWITCH_SHARE * present - SWITCH_COST)) {
+        Progress progress = {self.motion.position, FAR, 0.0f};
+        store_progress(step->agents[FIELD_PROGRESS], &batch.slots, progress);
+    }
+}

@@ -1,0 +1,101 @@
+/* What people do for each other under every walking model: pass on one side, make way, and yield in a jam. */
+#pragma once
+
+#include "rest.h"
+
+#define PASSING_RANGE 3.0f /* m of gap at which people start to sidestep */
+#define PASSING_GAIN 0.35f /* the sidestep, as a share of the speed */
+#define KEEP_RIGHT 0.25f   /* of the radii added: one who comes this far right is still passed on the right */
+#define JAM_TIME 1.0f      /* s without progress that count as a jam */
+#define YIELD_GAP 0.4f     /* of the radii added: the room left to one who has the right of way */
+
+/* A neighbour, in the frame of the agent's course. */
+typedef struct Encounter {
+    Neighbor neighbor;
+    Course course; /* the neighbour's */
+    Real radii, gap;
+    Vec2 towards;
+    Real ahead, left;
+    Real alignment; /* the cosine between the two courses */
+    Mask walking;   /* the neighbour is under way */
+} Encounter;
+
+KERNEL_FN bool load_encounter(const Step *step, const Batch *batch, const Self *self, const Course *course, int32_t row, Encounter *met) {
+    if (!load_neighbor(step, batch, self, row, &met->neighbor))
+        return false;
+    Real distance = root(met->neighbor.distance_squared);
+    met->course = load_course(COURSES(step), &met->neighbor.slots);
+    met->radii = self->body.radius + met->neighbor.body.radius;
+    met->gap = distance - met->radii;
+    met->towards = scale(met->neighbor.offset, reciprocal(distance));
+    met->ahead = dot(course->direction, met->neighbor.offset);
+    met->left = cross(course->direction, met->neighbor.offset);
+    met->alignment = dot(course->direction, met->course.direction);
+    met->walking = met->neighbor.present & is_under_way(met->neighbor.body);
+    met->neighbor.present &= GROUP_INT(step, self, max_neighbors) > row % (step->neighbors.rows / step->grid.class_count);
+    met->walking &= met->neighbor.present;
+    return true;
+}
+
+typedef struct Manners {
+    Mask under_way, jammed;
+    Real sidestep; /* to the left, -1 to 1 */
+    Vec2 make_way; /* a share of the speed */
+    Mask yields;
+} Manners;
+
+KERNEL_FN Manners begin_manners(const Step *step, const Batch *batch, const Self *self) {
+    Mask under_way = is_under_way(self->body);
+    Real stalled = load_progress(step->agents[FIELD_PROGRESS], &batch->slots).stalled;
+    Manners manners = {under_way, under_way & (stalled > JAM_TIME), splat(0.0f), zero2(), every_lane(false)};
+    return manners;
+}
+
+/* Steps out of the lane of one who comes the other way or stands, which sorts a counterflow into lanes. */
+KERNEL_FN void pass(Manners *manners, const Course *course, const Encounter *met) {
+    Real left = met->left + KEEP_RIGHT * met->radii;
+    Mask in_lane = met->neighbor.present & (met->ahead > 0.0f) & (met->ahead < course->remaining) & (absolute(met->left) < 1.1f * met->radii);
+    Real urge = pick(met->walking, maximum(-met->alignment, 0.0f), 0.5f) * saturate(1.0f - met->gap * (1.0f / PASSING_RANGE));
+    manners->sidestep += pick(in_lane, pick(left > 0.0f, -urge, urge), 0.0f);
+}
+
+/* One who stands steps out of a walker's path, unless the walker is only joining the same crowd. */
+KERNEL_FN void stand_aside(const Step *step, const Self *self, Manners *manners, const Encounter *met) {
+    Real ahead = -dot(met->course.direction, met->neighbor.offset);
+    Real left = -cross(met->course.direction, met->neighbor.offset);
+    Mask in_path = invert(manners->under_way) & met->walking & (ahead > 0.0f) & (met->gap < met->course.remaining) & (absolute(left) < met->radii) & (met->course.speed > 0.0f);
+    if (!any_lane(in_path))
+        return;
+    in_path &= invert((state_of(self->body) == STATE_ARRIVED) & (state_of(met->neighbor.body) == STATE_WALKING) & shares_goal(step, self, &met->neighbor));
+    Real urge = saturate(1.0f - met->gap * reciprocal(met->course.speed)) * saturate(3.0f - 3.0f * absolute(left) / met->radii);
+    Vec2 aside = scale(left_of(met->course.direction), pick(left + KEEP_RIGHT * met->radii > 0.0f, urge, -urge));
+    manners->make_way = pick2(in_path, add(manners->make_way, add_scaled(aside, met->towards, -0.3f * urge)), manners->make_way);
+}
+
+/* In a jam, the one with less far to go has the right of way. That order has no cycles, so somebody always moves. */
+KERNEL_FN void yield(const Self *self, const Course *course, Manners *manners, const Encounter *met) {
+    Mask outranked = (met->course.remaining < course->remaining) | ((met->course.remaining == course->remaining) & (met->neighbor.body.id < self->body.id));
+    Mask blocks = dot(met->course.direction, met->towards) < 0.0f;
+    Real urge = saturate(1.0f - met->gap / (YIELD_GAP * met->radii));
+    Mask yields = manners->jammed & met->walking & outranked & blocks & (urge > 0.0f);
+    manners->make_way = pick2(yields, add_scaled(manners->make_way, met->towards, -0.5f * urge), manners->make_way);
+    manners->yields |= yields;
+}
+
+KERNEL_FN void mind_neighbor(const Step *step, const Self *self, const Course *course, Manners *manners, const Encounter *met) {
+    pass(manners, course, met);
+    if (!all_lanes(manners->under_way))
+        stand_aside(step, self, manners, met);
+    if (any_lane(manners->jammed))
+        yield(self, course, manners, met);
+}
+
+/* The velocity along the course at this speed, swerving left by this share of it, with manners added. */
+KERNEL_FN Vec2 mannerly_velocity(const Self *self, const Course *course, const Manners *manners, Real speed, Real swerve) {
+    Real leftward = pick(manners->under_way, swerve + PASSING_GAIN * clamp(manners->sidestep, -1.0f, 1.0f), 0.0f);
+    leftward *= saturate(course->remaining * reciprocal(4.0f * self->body.radius) - 0.5f);
+    Real urgency = minimum(length(manners->make_way), 1.0f);
+    speed *= pick(manners->yields, 0.0f, saturate(1.0f - 4.0f * urgency));
+    Vec2 velocity = limit_length(add_scaled(scale(course->direction, speed), left_of(course->direction), leftward * course->speed), maximum(speed, 0.3f * course->speed));
+    return add_scaled(velocity, limit_length(manners->make_way, splat(1.0f)), minimum(maximum(self->aim.speed, 1.0f), self->aim.max_speed));
+}

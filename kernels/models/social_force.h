@@ -1,0 +1,52 @@
+/* The social force model: Helbing and Molnar 1995, with the circular repulsion of Helbing, Farkas and Vicsek
+ * 2000. Forces are per unit of mass. The move stage's hard contacts take the place of the body forces. */
+#pragma once
+
+#include "../elementary.h"
+#include "../manners.h"
+#include "../walls.h"
+
+/* A exp(-gap / B). Overlap adds nothing more, so a deep one cannot fling anybody. */
+KERNEL_FN Real repulsion(Real gap, Real strength, Real range) {
+    return strength * exponential(-maximum(gap, 0.0f) / range);
+}
+
+/* The nearest wall alone: a sum would depend on how many segments a wall is drawn with. */
+KERNEL_FN Vec2 wall_force(const Step *step, const Batch *batch, const Self *self, Vec2 direction) {
+    Wall wall;
+    Mask more = every_lane(true);
+    if (!next_near_wall(step, batch, self, 0, &more, &wall))
+        return zero2();
+    Real size = repulsion(wall.distance - wall.thickness - self->body.radius, GROUP_REAL(step, self, wall_strength), GROUP_REAL(step, self, wall_range));
+    /* It steers and does not brake, or a doorpost could hold one for good. */
+    Vec2 away = away_from(&wall);
+    return pick2(more, scale(add_scaled(away, direction, -minimum(dot(away, direction), 0.0f)), size), zero2());
+}
+
+KERNEL_FN void social_force_wish(const Step *step, const Batch *batch) {
+    Self self = load_self(step, batch);
+    Mask own = GROUP_INT(step, &self, model) == MODEL_SOCIAL_FORCE;
+    if (!any_lane(own))
+        return;
+    Course course = load_course(COURSES(step), &batch->slots);
+    Manners manners = begin_manners(step, batch, &self);
+    Real strength = GROUP_REAL(step, &self, social_strength), range = GROUP_REAL(step, &self, social_range);
+    Real rear_weight = GROUP_REAL(step, &self, rear_weight);
+    Vec2 force = wall_force(step, batch, &self, course.direction), parting = zero2();
+    for (int32_t row = 0; row < step->neighbors.rows; row++) {
+        Encounter met;
+        if (!load_encounter(step, batch, &self, &course, row, &met))
+            continue;
+        mind_neighbor(step, &self, &course, &manners, &met);
+        Real view = rear_weight + (1.0f - rear_weight) * 0.5f * (1.0f + dot(course.direction, met.towards));
+        force = pick2(met.neighbor.present, add_scaled(force, met.towards, -view * repulsion(met.gap, strength, range)), force);
+        Real overlap = -met.gap - 0.04f * met.radii;
+        parting = pick2(met.neighbor.present & (overlap > 0.0f), add_scaled(parting, met.towards, -2.0f * overlap), parting);
+    }
+    /* Near the goal and in a jam, the forces fade: they would keep one off the spot, or circling it. */
+    Real influence = pick(manners.under_way, saturate(course.remaining * reciprocal(course.speed + self.body.radius) - 0.5f), 0.0f);
+    Vec2 desired = add(mannerly_velocity(&self, &course, &manners, course.speed, splat(0.0f)), parting);
+    Real relaxation_time = maximum(GROUP_REAL(step, &self, relaxation_time) * influence, step->dt);
+    Vec2 acceleration = add_scaled(scale(force, pick(manners.jammed, 0.3f, 1.0f) * influence), subtract(desired, self.motion.velocity), 1.0f / relaxation_time);
+    make_wish(step, batch, own, limit_length(add_scaled(self.motion.velocity, acceleration, splat(step->dt)), self.aim.max_speed));
+}

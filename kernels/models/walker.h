@@ -1,0 +1,53 @@
+/* The wish of the `orca` model: the course, at the pace that the crowd ahead allows.
+ *
+ * The constants are fitted to the Juelich corridor, bottleneck and two-way runs (docs/validation.md).
+ */
+#pragma once
+
+#include "../manners.h"
+
+#define HEADWAY 0.45f        /* s that people keep to the one whom they follow */
+#define CROWDING_RANGE 1.2f  /* m of gap within which a neighbour adds to the crowding */
+#define FREE_CROWDING 0.25f  /* crowding that slows nobody */
+#define CROWDING_DRAG 0.3f   /* the share of the speed lost for each unit above that */
+#define SLOWEST_SHARE 0.25f  /* of the speed: crowding alone never stops anybody */
+#define SPREADING_GAIN 0.25f /* the swerve away from the more crowded side */
+
+typedef struct Pace {
+    Real gap;      /* to the one whom the agent follows */
+    Real crowding; /* neighbours ahead, each weighted by nearness */
+    Real to_left;  /* how much more of the crowd is on the left */
+} Pace;
+
+KERNEL_FN void feel_crowd(const Course *course, const Encounter *met, Pace *pace) {
+    /* Of two whose ways merge, exactly one counts as following. */
+    Mask follows = met->walking & (met->ahead > 0.0f) & (absolute(met->left) < 0.9f * met->radii) & (met->alignment > 0.0f) &
+                   (met->ahead + dot(met->neighbor.offset, met->course.direction) > 0.0f);
+    pace->gap = pick(follows, minimum(pace->gap, met->gap), pace->gap);
+    Real weight = pick(met->walking, square(saturate(1.0f - met->gap * (1.0f / CROWDING_RANGE))), 0.0f);
+    Real forward = dot(course->direction, met->towards);
+    pace->crowding += weight * saturate(0.3f + forward);
+    pace->to_left += weight * cross(course->direction, met->towards) * saturate(1.0f + forward);
+}
+
+KERNEL_FN void walker_wish(const Step *step, const Batch *batch) {
+    Self self = load_self(step, batch);
+    Mask own = GROUP_INT(step, &self, model) == MODEL_ORCA;
+    if (!any_lane(own))
+        return;
+    Course course = load_course(COURSES(step), &batch->slots);
+    Manners manners = begin_manners(step, batch, &self);
+    Pace pace = {splat(FAR), splat(0.0f), splat(0.0f)};
+    for (int32_t row = 0; row < step->neighbors.rows; row++) {
+        Encounter met;
+        if (!load_encounter(step, batch, &self, &course, row, &met))
+            continue;
+        mind_neighbor(step, &self, &course, &manners, &met);
+        feel_crowd(&course, &met, &pace);
+    }
+    Real share = clamp(1.0f - CROWDING_DRAG * (pace.crowding - FREE_CROWDING), SLOWEST_SHARE, 1.0f);
+    Real speed = minimum(course.speed * share, maximum(pace.gap, 0.0f) * (1.0f / HEADWAY));
+    Mask slows = manners.under_way & (GROUP_INT(step, &self, slows_in_crowds) != 0);
+    Real swerve = pick(slows, -SPREADING_GAIN * clamp(pace.to_left, -1.0f, 1.0f), 0.0f);
+    make_wish(step, batch, own, mannerly_velocity(&self, &course, &manners, pick(slows, speed, course.speed), swerve));
+}

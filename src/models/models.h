@@ -1,0 +1,22 @@
+/* The behaviour models. Each has a kernel file, a host file, and a row in MODEL_LIST (kernels/step.h). */
+#pragma once
+
+#include "kernel_list.h"
+#include "settings/settings.h"
+
+typedef struct ModelInfo {
+    const SettingTable *settings;
+    Kernel wish;
+    void (*configure)(const void *settings, GroupSettings *group);
+} ModelInfo;
+
+#define DECLARE_MODEL(name, ID, help)                                                                        \
+    extern const SettingTable name##_settings;                                                               \
+    extern const ModelInfo name##_model;
+MODEL_LIST(DECLARE_MODEL)
+
+static inline const ModelInfo *model_info(int32_t model) {
+#define MODEL_INFO(name, ID, help) &name##_model,
+    static const ModelInfo *const models[] = {MODEL_LIST(MODEL_INFO)};
+    return models[model];
+}

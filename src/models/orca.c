@@ -1,0 +1,31 @@
+/* Settings of the `orca` model. */
+#include "models/models.h"
+
+typedef struct OrcaSettings {
+    double neighbor_distance;
+    int64_t max_neighbors;
+    double time_horizon, obstacle_time_horizon;
+} OrcaSettings;
+
+static const Setting SETTINGS[] = {
+    SETTING(OrcaSettings, neighbor_distance, NUMBER, .unit = "m", .low = 0, .high = 1000, .fallback = "3",
+            .help = "How far an agent looks for others: between bodies, or in textbook mode between centres."),
+    SETTING(OrcaSettings, max_neighbors, INTEGER, .low = 0, .high = MAX_NEIGHBORS, .fallback = "10",
+            .help = "How many of the nearest it avoids."),
+    SETTING(OrcaSettings, time_horizon, NUMBER, .unit = "s", .low = 0.01, .high = 100, .fallback = "1",
+            .help = "How far ahead its velocity is safe from other agents."),
+    SETTING(OrcaSettings, obstacle_time_horizon, NUMBER, .unit = "s", .low = 0.01, .high = 100, .fallback = "0.4",
+            .help = "The same for walls."),
+};
+const SettingTable orca_settings = SETTING_TABLE("orca", OrcaSettings, SETTINGS);
+
+static void configure(const void *settings, GroupSettings *group) {
+    const OrcaSettings *orca = settings;
+    group->avoids = true;
+    group->neighbor_distance = (float)orca->neighbor_distance;
+    group->max_neighbors = (int32_t)orca->max_neighbors;
+    group->inverse_horizon = (float)(1 / orca->time_horizon);
+    group->inverse_obstacle_horizon = (float)(1 / orca->obstacle_time_horizon);
+}
+
+const ModelInfo orca_model = {&orca_settings, KERNEL_walker_wish, configure};

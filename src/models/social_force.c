@@ -1,0 +1,43 @@
+/* Settings of the `social_force` model. */
+#include "models/models.h"
+
+typedef struct SocialForceSettings {
+    double strength, range, wall_strength, wall_range, relaxation_time, rear_weight, neighbor_distance;
+    int64_t max_neighbors;
+} SocialForceSettings;
+
+static const Setting SETTINGS[] = {
+    SETTING(SocialForceSettings, strength, NUMBER, .unit = "m/s²", .low = 0, .high = 1000, .fallback = "2.1",
+            .help = "The push between two people who touch."),
+    SETTING(SocialForceSettings, range, NUMBER, .unit = "m", .low = 0.01, .high = 100, .fallback = "0.3",
+            .help = "The gap over which that push falls to 1/e."),
+    SETTING(SocialForceSettings, wall_strength, NUMBER, .unit = "m/s²", .low = 0, .high = 1000, .fallback = "3",
+            .help = "The push from a wall at a touch."),
+    SETTING(SocialForceSettings, wall_range, NUMBER, .unit = "m", .low = 0.01, .high = 100, .fallback = "0.2",
+            .help = "The gap over which that push falls to 1/e."),
+    SETTING(SocialForceSettings, relaxation_time, NUMBER, .unit = "s", .low = 0.01, .high = 100, .fallback = "0.5",
+            .help = "How soon an agent returns to the velocity that it wants."),
+    SETTING(SocialForceSettings, rear_weight, NUMBER, .low = 0, .high = 1, .fallback = "0.2",
+            .help = "The weight of somebody behind, where one ahead counts 1."),
+    SETTING(SocialForceSettings, neighbor_distance, NUMBER, .unit = "m", .low = 0, .high = 1000, .fallback = "3",
+            .help = "The largest gap over which others push."),
+    SETTING(SocialForceSettings, max_neighbors, INTEGER, .low = 0, .high = MAX_NEIGHBORS, .fallback = "10",
+            .help = "How many of the nearest push."),
+};
+const SettingTable social_force_settings = SETTING_TABLE("social_force", SocialForceSettings, SETTINGS);
+
+static void configure(const void *settings, GroupSettings *group) {
+    const SocialForceSettings *force = settings;
+    group->neighbor_distance = (float)force->neighbor_distance;
+    group->max_neighbors = (int32_t)force->max_neighbors;
+    group->inverse_horizon = 1.0f;
+    group->inverse_obstacle_horizon = (float)(0.4 / force->wall_range); /* walls are felt over five ranges at 2 m/s */
+    group->social_strength = (float)force->strength;
+    group->social_range = (float)force->range;
+    group->wall_strength = (float)force->wall_strength;
+    group->wall_range = (float)force->wall_range;
+    group->relaxation_time = (float)force->relaxation_time;
+    group->rear_weight = (float)force->rear_weight;
+}
+
+const ModelInfo social_force_model = {&social_force_settings, KERNEL_social_force_wish, configure};

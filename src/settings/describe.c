@@ -1,0 +1,113 @@
+/* The tables as a JSON Schema and as a reference page. Help texts hold no quotes, backslashes or bars. */
+#include "settings/settings.h"
+
+static void list_choices(const Setting *setting, const char *quote, Buffer *out) {
+    for (const char *const *choice = setting->choices; *choice; choice++)
+        buffer_print(out, "%s%s%s%s", choice == setting->choices ? "" : ", ", quote, *choice, quote);
+}
+
+static void schema_of_table(const SettingTable *table, int indent, Buffer *out);
+
+#define NUMBERS_SCHEMA(count) "\"type\": \"array\", \"items\": {\"type\": \"number\"}, \"minItems\": " #count ", \"maxItems\": " #count
+
+static void schema_of_value(const Setting *setting, int indent, Buffer *out) {
+    double low = setting->low, high = setting->high;
+    switch (setting->type) {
+    case SETTING_NUMBER:
+    case SETTING_INTEGER:
+        buffer_print(out, "\"type\": \"%s\", \"minimum\": %.16g, \"maximum\": %.16g", setting->type == SETTING_NUMBER ? "number" : "integer", low, high);
+        break;
+    case SETTING_BOOLEAN:
+        buffer_add_text(out, "\"type\": \"boolean\"");
+        break;
+    case SETTING_CHOICE:
+        buffer_add_text(out, "\"enum\": [");
+        list_choices(setting, "\"", out);
+        buffer_add_text(out, "]");
+        break;
+    case SETTING_TEXT:
+        buffer_print(out, "\"type\": \"string\", \"minLength\": %.0f, \"maxLength\": %.0f", low, high);
+        break;
+    case SETTING_RANGE:
+        buffer_print(out, "\"type\": [\"number\", \"array\"], \"minimum\": %.16g, \"maximum\": %.16g, \"minItems\": 2, \"maxItems\": 2, "
+                     "\"items\": {\"type\": \"number\", \"minimum\": %.16g, \"maximum\": %.16g}", low, high, low, high);
+        break;
+    case SETTING_TRIPLE:
+        buffer_add_text(out, NUMBERS_SCHEMA(3));
+        break;
+    case SETTING_POINT:
+        buffer_add_text(out, NUMBERS_SCHEMA(2));
+        break;
+    case SETTING_OBJECT:
+        schema_of_table(setting->table, indent, out);
+        break;
+    case SETTING_POINTS:
+    case SETTING_LIST:
+        buffer_print(out, "\"type\": \"array\", \"minItems\": %.0f, \"maxItems\": %.0f, \"items\": {", low, high);
+        if (setting->table)
+            schema_of_table(setting->table, indent, out);
+        buffer_add_text(out, setting->table ? "}" : NUMBERS_SCHEMA(2) "}");
+        break;
+    }
+}
+
+static void schema_of_table(const SettingTable *table, int indent, Buffer *out) {
+    const Setting *first = table->settings, *end = first + table->count;
+    buffer_add_text(out, "\"type\": \"object\", \"additionalProperties\": false, \"required\": [");
+    int listed = 0;
+    for (const Setting *setting = first; setting < end; setting++)
+        if (setting->required)
+            buffer_print(out, "%s\"%s\"", listed++ ? ", " : "", setting->name);
+    listed = 0;
+    for (const Setting *setting = first; setting < end; setting++)
+        if (setting->alternative)
+            buffer_print(out, "%s{\"required\": [\"%s\"]}", listed++ ? ", " : "], \"oneOf\": [", setting->name);
+    buffer_add_text(out, "], \"properties\": {");
+    for (const Setting *setting = first; setting < end; setting++) {
+        buffer_print(out, "%s\n%*s\"%s\": {\"description\": \"%s", setting == first ? "" : ",", indent + 2, "", setting->name, setting->help);
+        buffer_print(out, setting->unit ? " In %s.\", " : "\", ", setting->unit);
+        if (setting->fallback)
+            buffer_print(out, "\"default\": %s, ", setting->fallback);
+        schema_of_value(setting, indent + 2, out);
+        buffer_add_text(out, "}");
+    }
+    buffer_print(out, "\n%*s}", indent, "");
+}
+
+void describe_as_schema(const SettingTable *table, Buffer *out) {
+    buffer_print(out, "{\"$schema\": \"http://json-schema.org/draft-07/schema#\", \"title\": \"%s\", ", table->title);
+    schema_of_table(table, 0, out);
+    buffer_add_text(out, "}\n");
+}
+
+static void describe_value(const Setting *setting, Buffer *out) {
+    static const char *const forms[] = {
+        [SETTING_NUMBER] = "%.16g to %.16g", [SETTING_INTEGER] = "whole, %.16g to %.16g", [SETTING_BOOLEAN] = "`true`, `false`",
+        [SETTING_CHOICE] = "", [SETTING_TEXT] = "text", [SETTING_RANGE] = "a number or `[low, high]`, %.16g to %.16g",
+        [SETTING_TRIPLE] = "`[x, y, z]`", [SETTING_POINT] = "`[x, y]`", [SETTING_POINTS] = "%.0f to %.0f points",
+        [SETTING_OBJECT] = "", [SETTING_LIST] = "%.0f to %.0f of "};
+    buffer_print(out, forms[setting->type], setting->low, setting->high);
+    if (setting->choices)
+        list_choices(setting, "`", out);
+    if (setting->table)
+        buffer_print(out, "[%s](#%s)", setting->table->title, setting->table->title);
+    if (setting->unit)
+        buffer_print(out, " %s", setting->unit);
+}
+
+void describe_as_markdown(const SettingTable *table, Buffer *out) {
+    const Setting *first = table->settings, *end = first + table->count;
+    buffer_print(out, "\n## %s\n\n| Key | Value | Default | Meaning |\n|---|---|---|---|\n", table->title);
+    for (const Setting *setting = first; setting < end; setting++) {
+        buffer_print(out, "| `%s` | ", setting->name);
+        describe_value(setting, out);
+        if (setting->fallback && !setting->table)
+            buffer_print(out, " | `%s`", setting->fallback);
+        else
+            buffer_print(out, " | %s", setting->required ? "required" : setting->alternative ? "one of these" : "");
+        buffer_print(out, " | %s |\n", setting->help);
+    }
+    for (const Setting *setting = first; setting < end; setting++)
+        if (setting->table)
+            describe_as_markdown(setting->table, out);
+}

@@ -1,0 +1,17 @@
+/* JSON documents: parsing with messages that name the place, and overriding values by path. */
+#pragma once
+
+#include <cjson/cJSON.h>
+
+#include "base/source.h"
+
+enum {
+    MAX_JSON_BYTES = 64 << 20,
+    MAX_JSON_DEPTH = 64,
+};
+
+/* The caller deletes the result. */
+cJSON *parse_json(const Source *source, const char *text);
+
+/* Applies "PATH=VALUE". A list is entered by [index] or by .name; a value that is not JSON is text; null removes. */
+bool override_json(const Source *source, cJSON *root, const char *assignment);

@@ -1,0 +1,76 @@
+/* Blocks of settings, each described by one table. Reading, checking, the JSON Schema and the reference page all
+ * come from the tables, so they cannot drift apart. */
+#pragma once
+
+#include "base/buffer.h"
+#include "base/platform.h"
+#include "base/source.h"
+
+#define MAX_COORDINATE 1e8 /* m: more than any map projection needs */
+
+typedef struct Point {
+    double x, y;
+} Point;
+
+typedef struct Points {
+    Point *at;
+    int32_t count;
+} Points;
+
+typedef struct Range {
+    double low, high;
+} Range;
+
+typedef struct List {
+    void *items;
+    int32_t count;
+} List;
+
+/* Each names the C type that it fills. An absent number is NaN; anything else that is absent is zero. */
+typedef enum SettingType {
+    SETTING_NUMBER,  /* double */
+    SETTING_INTEGER, /* int64_t */
+    SETTING_BOOLEAN, /* bool */
+    SETTING_CHOICE,  /* int32_t */
+    SETTING_TEXT,    /* const char * */
+    SETTING_RANGE,   /* Range */
+    SETTING_TRIPLE,  /* double[3] */
+    SETTING_POINT,   /* Points, holding one */
+    SETTING_POINTS,  /* Points */
+    SETTING_OBJECT,  /* a pointer to the table's struct */
+    SETTING_LIST,    /* List of the table's struct */
+} SettingType;
+
+typedef struct Setting {
+    const char *name;
+    SettingType type;
+    size_t offset;
+    const char *help;
+    const char *unit;
+    double low, high;     /* of a number, or of the length of a text or a list */
+    const char *fallback; /* the default, as JSON */
+    bool required;
+    bool alternative; /* exactly one of a table's alternatives must be given */
+    const char *const *choices;
+    const struct SettingTable *table;
+} Setting;
+
+typedef struct SettingTable {
+    const char *title;
+    size_t size;
+    const Setting *settings;
+    int count;
+} SettingTable;
+
+#define SETTING(Struct, member, kind, ...)                                                                   \
+    { .name = #member, .type = SETTING_##kind, .offset = offsetof(Struct, member), __VA_ARGS__ }
+#define SETTING_TABLE(title, Struct, settings)                                                               \
+    { title, sizeof(Struct), settings, COUNT_OF(settings) }
+
+struct cJSON;
+
+/* A new struct filled from the object, or with defaults alone if that is null. */
+void *read_settings(const Source *source, const SettingTable *table, const struct cJSON *object);
+
+void describe_as_schema(const SettingTable *table, Buffer *out);
+void describe_as_markdown(const SettingTable *table, Buffer *out);
