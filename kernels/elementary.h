@@ -16,6 +16,14 @@ KERNEL_FN Real angle_of(Vec2 direction) {
     return pick(direction.y < 0.0f, -angle, angle);
 }
 
+/* The unit vector at an angle in [-pi, pi], to 1e-5: Taylor series of the half angle, doubled. */
+KERNEL_FN Vec2 direction_at(Real angle) {
+    Real x = 0.5f * angle, s = square(x);
+    Real sine = x * (1.0f - s * (1.0f / 6 - s * (1.0f / 120 - s * (1.0f / 5040 - s * (1.0f / 362880)))));
+    Real cosine = 1.0f - s * (0.5f - s * (1.0f / 24 - s * (1.0f / 720 - s * (1.0f / 40320 - s * (1.0f / 3628800)))));
+    return vec2(square(cosine) - square(sine), 2.0f * sine * cosine);
+}
+
 /* Brings an angle in [-3 pi, 3 pi] into [-pi, pi]. */
 KERNEL_FN Real wrap_angle(Real angle) {
     return pick(angle > PI, angle - 2.0f * PI, pick(angle < -PI, angle + 2.0f * PI, angle));

@@ -32,8 +32,8 @@ KERNEL_FN void count_queues(const Step *step, int32_t slot) {
 /* Seconds: the walk, or the wait behind those who are nearer, whichever is longer. */
 KERNEL_FN float time_to_exit(const Step *step, const Batch *batch, const Self *self, TableRow target) {
     float distance = way_to_target(step, batch, self, target).remaining;
-    if (distance >= FAR)
-        return FAR;
+    if (distance >= ENDLESS)
+        return ENDLESS;
     int32_t ahead = 0;
     for (int32_t bin = 0; step->navigation.queues && bin < queue_bin(distance); bin++)
         ahead += queue_of(step, target)[bin];
@@ -68,8 +68,8 @@ KERNEL_FN void choose_exit(const Step *step, int32_t slot) {
         random_unit(step->seed + 1, self.body.id, step->tick) > RECONSIDER_CHANCE)
         return;
     float present = time_to_exit(step, &batch, &self, chosen_target(step, &self));
-    if (present < FAR && take_best_exit(step, &batch, &self, SWITCH_SHARE * present - SWITCH_COST)) {
-        Progress progress = {self.motion.position, FAR, 0.0f};
+    if (present < ENDLESS && take_best_exit(step, &batch, &self, SWITCH_SHARE * present - SWITCH_COST)) {
+        Progress progress = {self.motion.position, ENDLESS, 0.0f};
         store_progress(step->agents[FIELD_PROGRESS], &batch.slots, progress);
     }
 }

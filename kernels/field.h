@@ -7,7 +7,7 @@
 
 typedef struct FieldSample {
     Vec2 direction;
-    Real distance; /* FAR where the target cannot be reached */
+    Real distance; /* ENDLESS where the target cannot be reached */
 } FieldSample;
 
 /* Blends the four nodes round a point, leaving out those cut off from the target. A point off the lattice leans
@@ -30,7 +30,7 @@ KERNEL_FN FieldSample sample_field(const Navigation *navigation, Int first_node,
         Real left_to_go = from_bits(gather_int(nodes + 1, word));
         Vec2 direction = vec2(to_real((Int)((Bits)halves << 16) >> 16), to_real(halves >> 16));
         Real weight = (corner & 1 ? right : 1.0f - right) * (corner & 2 ? up : 1.0f - up) + 1e-4f;
-        weight = pick(left_to_go < FAR, weight, 0.0f);
+        weight = pick(left_to_go < ENDLESS, weight, 0.0f);
         sum = add_scaled(sum, direction, weight);
         distance += weight * left_to_go;
         total += weight;
@@ -40,7 +40,7 @@ KERNEL_FN FieldSample sample_field(const Navigation *navigation, Int first_node,
     /* On a ridge between two ways round, the blend would lead up the middle. The nearest node decides. */
     Mask on_ridge = length(sum) < (0.95f * FIELD_DIRECTION_SCALE) * total;
     FieldSample sample = {normalize(pick2(on_ridge, heaviest, sum)),
-                          pick(total > 0.0f, distance * reciprocal(total), FAR)};
+                          pick(total > 0.0f, distance * reciprocal(total), ENDLESS)};
     Mask outside = (x != place.x) | (y != place.y);
     if (any_lane(outside)) {
         Vec2 to_border = scale(subtract(vec2(x, y), place), splat(lattice->cell));
@@ -54,7 +54,7 @@ KERNEL_FN FieldSample sample_field(const Navigation *navigation, Int first_node,
 /* In a nook too small for the lattice, an agent reads the field a little way off the nearest walls. */
 KERNEL_FN FieldSample read_field(const Step *step, const Batch *batch, const Self *self, Int first_node) {
     FieldSample sample = sample_field(&step->navigation, first_node, self->motion.position);
-    Mask lost = sample.distance >= FAR;
+    Mask lost = sample.distance >= ENDLESS;
     if (!any_lane(lost))
         return sample;
     Vec2 away = zero2();

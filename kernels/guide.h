@@ -13,7 +13,7 @@
 typedef struct Way {
     Vec2 direction;
     Real remaining;
-    Real left_to_goal; /* in a straight line, where the goal is near; else FAR */
+    Real left_to_goal; /* in a straight line, where the goal is near; else ENDLESS */
     Mask to_area;
 } Way;
 
@@ -32,7 +32,7 @@ KERNEL_FN Way pick_way(Mask mask, Way yes, Way no) {
 KERNEL_FN Way way_to_target(const Step *step, const Batch *batch, const Self *self, TableRow target) {
     const Navigation *navigation = &step->navigation;
     Int first_node = TABLE_INT(navigation->targets, target, first_node);
-    Way way = {zero2(), splat(FAR), splat(FAR), TABLE_INT(navigation->targets, target, vertex_count) > 1};
+    Way way = {zero2(), splat(ENDLESS), splat(ENDLESS), TABLE_INT(navigation->targets, target, vertex_count) > 1};
     Mask straight = first_node < 0;
     if (!all_lanes(straight)) {
         FieldSample sample = read_field(step, batch, self, max_int(first_node, 0));
@@ -58,7 +58,7 @@ KERNEL_FN Way find_way(const Step *step, const Batch *batch, const Self *self, V
     }
     Way way = straight_way(self->motion.position, pick2(walking & invert(to_corner), self->aim.goal, home));
     way.remaining += beyond;
-    way.left_to_goal = pick(to_corner, FAR, way.left_to_goal);
+    way.left_to_goal = pick(to_corner, ENDLESS, way.left_to_goal);
     Mask shared = walking & (GROUP_INT(step, self, target_count) > 0);
     if (any_lane(shared))
         way = pick_way(shared, way_to_target(step, batch, self, chosen_target(step, self)), way);
@@ -102,7 +102,7 @@ KERNEL_FN void guide(const Step *step, const Batch *batch) {
 
     Mask changes = status != self.body.status;
     Mask afresh = changes | at_home | (way.remaining < progress.nearest - 0.4f * self.body.radius) | (under_way & (self.aim.speed == 0.0f));
-    progress.nearest = pick(changes | at_home, FAR, pick(afresh, way.remaining, progress.nearest));
+    progress.nearest = pick(changes | at_home, ENDLESS, pick(afresh, way.remaining, progress.nearest));
     progress.stalled = pick(afresh, 0.0f, progress.stalled + step->dt);
     progress.home = pick2(changes, add_scaled(self.motion.position, way.direction, pick(settled, 0.0f, way.remaining)), progress.home);
     store_progress(step->agents[FIELD_PROGRESS], &batch->slots, progress);

@@ -24,7 +24,7 @@
 #define FOR_EACH_LANE(lane) for (int lane = 0; lane < LANES; lane++)
 
 /* Stands for infinity in distances and costs, but stays finite when multiplied by zero. */
-#define FAR 1e30f
+#define ENDLESS 1e30f
 
 /* Four words that move together: one load on a GPU, one row of a transpose on a CPU. */
 typedef struct __attribute__((aligned(16))) Quad {

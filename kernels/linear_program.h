@@ -20,7 +20,7 @@ typedef struct Plane {
 } Plane;
 
 KERNEL_FN Plane make_plane(Mask present, Vec2 normal, Real offset) {
-    Plane plane = {normal, pick(present, offset, -FAR)};
+    Plane plane = {normal, pick(present, offset, -ENDLESS)};
     return plane;
 }
 
@@ -29,7 +29,7 @@ KERNEL_FN Real violation(Plane plane, Vec2 velocity) {
 }
 
 KERNEL_FN Real most_violated(const Plane *planes, int count, Vec2 velocity, Plane *worst) {
-    Real depth = splat(-FAR);
+    Real depth = splat(-ENDLESS);
     *worst = make_plane(every_lane(false), zero2(), splat(0.0f));
     for (int n = 0; n < count; n++) {
         Real here = violation(planes[n], velocity);
@@ -99,7 +99,7 @@ KERNEL_FN Vec2 solve_least_violation(const Plane *planes, int hard, int count, V
     for (int n = 0; n < hard; n++)
         limits[n] = planes[n];
     Vec2 velocity = zero2();
-    Real depth = splat(-FAR);
+    Real depth = splat(-ENDLESS);
     Mask open = every_lane(true);
     for (int round = 0; round < MAX_ROUNDS; round++) {
         Plane *worst = &taken[round];

@@ -33,7 +33,7 @@ KERNEL_FN bool turns_too_soon(const Planner *planner, Vec2 next) {
 KERNEL_FN void head_for(Planner *planner, int32_t node) {
     const RouteGraph *graph = planner->lookout.graph;
     if (node != planner->route.node)
-        planner->progress.nearest = FAR;
+        planner->progress.nearest = ENDLESS;
     planner->route.node = node;
     if (node < 0)
         return;
@@ -49,7 +49,7 @@ KERNEL_FN bool find_route(Planner *planner) {
     Lookout from_goal = planner->lookout;
     from_goal.point = planner->self.aim.goal;
     int32_t first = corner_in_sight(&planner->lookout), last = first < 0 ? first : corner_in_sight(&from_goal);
-    if (last < 0 || corner_distance(from_goal.graph, first, last) >= FAR)
+    if (last < 0 || corner_distance(from_goal.graph, first, last) >= ENDLESS)
         return false;
     planner->route.anchor = best_corner(from_goal, last, first);
     head_for(planner, best_corner(planner->lookout, first, planner->route.anchor));
@@ -81,13 +81,11 @@ KERNEL_FN bool follow_route(Planner *planner) {
 
 /* Looks along the route if that is due. False if the goal cannot be reached from here. */
 KERNEL_FN bool steer_by_corners(const Step *step, const Batch *batch, const Self *self, Route route) {
-    const RouteGraph *graph = step->navigation.graphs;
-    while (graph->radius < self->body.radius && graph + 1 < step->navigation.graphs + step->navigation.graph_count)
-        graph++;
+    const RouteGraph *graph = graph_for(&step->navigation, self->body.radius);
     Planner planner = {step, *self, {&step->walls, graph, self->motion.position, SIGHT_SHARE * self->body.radius}, route,
                        load_progress(step->agents[FIELD_PROGRESS], &batch->slots)};
     bool found = follow_route(&planner);
-    float distance = planner.route.node < 0 ? FAR : distance_between(self->motion.position, planner.progress.home);
+    float distance = planner.route.node < 0 ? ENDLESS : distance_between(self->motion.position, planner.progress.home);
     float seconds = minimum(0.7f * distance * reciprocal(self->aim.speed), LONGEST_GLANCE);
     /* The random part keeps a crowd from all looking in the same step. */
     seconds *= 1.0f - 0.4f * random_unit(step->seed, self->body.id, step->tick + 8);
@@ -117,7 +115,7 @@ KERNEL_FN Vec2 choose_spot(const Step *step, const Self *self) {
 }
 
 KERNEL_FN void change_state(const Step *step, const Batch *batch, Body body, int32_t state, Vec2 home) {
-    Progress progress = {home, FAR, 0.0f};
+    Progress progress = {home, ENDLESS, 0.0f};
     body.status = with_state(body.status, true, state);
     store_body(step->agents[FIELD_BODY], &batch->slots, body);
     store_progress(step->agents[FIELD_PROGRESS], &batch->slots, progress);
@@ -149,7 +147,7 @@ KERNEL_FN void set_out(const Step *step, int32_t slot) {
     if (group->routed)
         reachable = steer_by_corners(step, &batch, &self, load_route(step->agents[FIELD_ROUTE], &batch.slots));
     else if (group->target_count > 0)
-        reachable = take_best_exit(step, &batch, &self, FAR);
+        reachable = take_best_exit(step, &batch, &self, ENDLESS);
     if (!reachable)
         change_state(step, &batch, self.body, STATE_STRANDED, self.motion.position);
 }

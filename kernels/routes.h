@@ -13,7 +13,7 @@ KERNEL_FN Vec2 node_position(const RouteGraph *graph, int32_t node) {
     return vec2(graph->nodes[node].a, graph->nodes[node].b);
 }
 
-/* The length of a way between two corners, which falls at every corner along it; FAR or more if there is none. */
+/* The length of a way between two corners, which falls at every corner along it; ENDLESS or more if there is none. */
 KERNEL_FN float corner_distance(const RouteGraph *graph, int32_t node, int32_t anchor) {
     int32_t low = graph->ball_start[anchor], end = graph->ball_start[anchor + 1];
     for (int32_t high = end; low < high;) {
@@ -27,7 +27,7 @@ KERNEL_FN float corner_distance(const RouteGraph *graph, int32_t node, int32_t a
         return graph->ball_distance[low];
     int32_t landmark = graph->landmark_of[anchor];
     if (landmark < 0)
-        return FAR;
+        return ENDLESS;
     const float *distances = graph->landmark_distance + (ptrdiff_t)landmark * graph->node_count;
     return distances[node] + distances[anchor];
 }
@@ -64,7 +64,7 @@ KERNEL_FN int32_t corner_in_sight(const Lookout *lookout) {
     const Lattice *lattice = &lookout->graph->index.lattice;
     int32_t column = lattice_column(lattice, lookout->point.x), row = lattice_row(lattice, lookout->point.y);
     int32_t nearest = NODE_UNPLANNED, rings = max_int(lattice->columns, lattice->rows);
-    float least = FAR;
+    float least = ENDLESS;
     for (int32_t ring = 0; ring < rings && (nearest < 0 || ring < 2); ring++)
         for (int32_t y = max_int(row - ring, 0); y <= min_int(row + ring, lattice->rows - 1); y++)
             for (int32_t x = column - ring; x <= column + ring; x += y == row - ring || y == row + ring ? 1 : 2 * ring)
@@ -96,7 +96,7 @@ OUTLINED_FN int32_t best_corner(const Lookout lookout, int32_t node, int32_t anc
 /* The corner after this one on the way to the anchor, or NODE_GOAL after the anchor itself. */
 KERNEL_FN int32_t next_corner(const RouteGraph *graph, int32_t node, int32_t anchor) {
     int32_t next = NODE_GOAL;
-    float least = FAR, here = corner_distance(graph, node, anchor);
+    float least = ENDLESS, here = corner_distance(graph, node, anchor);
     for (int32_t edge = graph->edge_start[node]; edge < graph->edge_start[node + 1]; edge++) {
         int32_t other = graph->edges[edge];
         float beyond = corner_distance(graph, other, anchor);

@@ -24,10 +24,13 @@ enum {
     QUEUE_BINS = 32, /* bands of distance in which the queue for an exit is counted */
 };
 
+#define MODEL_LIST(X) \
+    X(orca, ORCA, "Settings of that model: optimal reciprocal collision avoidance.") \
+    X(social_force, SOCIAL_FORCE, "Settings of that model: Helbing's social forces.")
+
+#define MODEL_ID(name, ID, help) MODEL_##ID,
 typedef enum Model {
-    MODEL_ORCA,
-    MODEL_SOCIAL_FORCE,
-    MODEL_COUNT
+    MODEL_LIST(MODEL_ID) MODEL_COUNT
 } Model;
 
 typedef struct GroupSettings {
@@ -152,6 +155,13 @@ typedef struct Step {
     Navigation navigation;
     Packing packing;
 } Step;
+
+KERNEL_FN const RouteGraph *graph_for(const Navigation *navigation, float radius) {
+    int32_t index = 0;
+    while (index + 1 < navigation->graph_count && navigation->graphs[index].radius < radius)
+        index++;
+    return &navigation->graphs[index];
+}
 
 KERNEL_FN int32_t living_count(const Step *step) {
     return step->grid.cell_start[step->grid.class_count * step->grid.cell_count];

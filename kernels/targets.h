@@ -17,7 +17,7 @@ KERNEL_FN Vec2 nearest_in_target(const Navigation *navigation, TableRow target, 
     Int first = TABLE_INT(navigation->targets, target, first_vertex);
     Int last = TABLE_INT(navigation->targets, target, vertex_count) - 1;
     Vec2 from = target_vertex(navigation, first + last), nearest = from;
-    Real least = splat(FAR);
+    Real least = splat(ENDLESS);
     Mask inside = every_lane(false);
     for (int32_t n = 0, most = highest_lane(last); n <= most; n++) {
         Vec2 to = target_vertex(navigation, first + min_int(last, n));

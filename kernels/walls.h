@@ -99,7 +99,7 @@ KERNEL_FN void find_walls(const Step *step, const Batch *batch) {
     int32_t candidates = highest_lane(items.count), kept = 0;
     Real horizon = maximum(1.0f / GROUP_REAL(step, &self, inverse_obstacle_horizon), step->dt);
     Real range = self.body.radius + self.aim.max_speed * horizon;
-    Real view = step->grid.class_count > 1 ? splat(FAR) : load_pose(step->agents[FIELD_POSE], &batch->slots).reach;
+    Real view = step->grid.class_count > 1 ? splat(ENDLESS) : load_pose(step->agents[FIELD_POSE], &batch->slots).reach;
     Real distances[MAX_NEAR_WALLS];
     Int indices[MAX_NEAR_WALLS];
     UNROLL
@@ -110,7 +110,7 @@ KERNEL_FN void find_walls(const Step *step, const Batch *batch) {
     for (int32_t candidate = 0; candidate < candidates; candidate++) {
         Int index = nth_item(&step->walls.near, items, candidate);
         Wall wall = load_wall(&step->walls, index, self.motion.position);
-        Real distance = pick(wall.present, wall.distance - wall.thickness, FAR);
+        Real distance = pick(wall.present, wall.distance - wall.thickness, ENDLESS);
         wall.present &= distance < view;
         if (!step->textbook && any_lane(wall.present))
             hide_neighbors(step, batch, &self, &wall);

@@ -37,7 +37,7 @@ KERNEL_FN void walker_wish(const Step *step, const Batch *batch) {
         return;
     Course course = load_course(COURSES(step), &batch->slots);
     Manners manners = begin_manners(step, batch, &self);
-    Pace pace = {splat(FAR), splat(0.0f), splat(0.0f)};
+    Pace pace = {splat(ENDLESS), splat(0.0f), splat(0.0f)};
     for (int32_t row = 0; row < step->neighbors.rows; row++) {
         Encounter met;
         if (!load_encounter(step, batch, &self, &course, row, &met))

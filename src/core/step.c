@@ -85,7 +85,7 @@ static void take_step(World *world) {
 void world_set_out(World *world) {
     world_sort(world);
     if (world->step.walls.count > 0)
-        run(world, STAGE_WALLS, KERNEL_find_walls);
+        world_find_neighbors(world);
     run(world, STAGE_NAVIGATE, KERNEL_set_out);
     run(world, STAGE_NAVIGATE, KERNEL_face_the_way);
 }

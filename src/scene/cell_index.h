@@ -8,7 +8,7 @@ typedef struct Box {
     Vec2 low, high;
 } Box;
 
-#define EMPTY_BOX ((Box){{FAR, FAR}, {-FAR, -FAR}})
+#define EMPTY_BOX ((Box){{ENDLESS, ENDLESS}, {-ENDLESS, -ENDLESS}})
 
 static inline Box box_with(Box box, Vec2 point, float margin) {
     return (Box){{minimum(box.low.x, point.x - margin), minimum(box.low.y, point.y - margin)},

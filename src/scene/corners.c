@@ -107,7 +107,7 @@ static void find_nearest_seen(void *context, int32_t node) {
     float least[SECTORS], inner = -1, reach = lattice->cell;
     for (int sector = 0; sector < SECTORS; sector++) {
         nearest[sector] = -1;
-        least[sector] = FAR;
+        least[sector] = ENDLESS;
     }
     for (int open = SECTORS; open > 0 && reach < 3 * lattice->cell * (float)max_int(lattice->columns, lattice->rows);) {
         CellSpan rows = rows_near(lattice, (Quad){0, lookout.point.y, 0, lookout.point.y}, reach);
@@ -129,10 +129,10 @@ static void find_nearest_seen(void *context, int32_t node) {
         }
         open = 0;
         for (int sector = 0; sector < SECTORS; sector++) {
-            if (least[sector] == FAR && !in_sight(corners->walls, lookout.point, add_scaled(lookout.point, sector_edge(sector), 0.5f * reach), 0) &&
+            if (least[sector] == ENDLESS && !in_sight(corners->walls, lookout.point, add_scaled(lookout.point, sector_edge(sector), 0.5f * reach), 0) &&
                 !in_sight(corners->walls, lookout.point, add_scaled(lookout.point, sector_edge(sector + 1), 0.5f * reach), 0))
                 least[sector] = 0;
-            open += least[sector] == FAR;
+            open += least[sector] == ENDLESS;
         }
         inner = square(reach);
         reach *= 2;

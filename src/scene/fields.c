@@ -98,7 +98,7 @@ static void mark_solids(March *march) {
     int32_t columns = march->lattice.columns, rows = march->lattice.rows;
     float least = solid_reach(&march->lattice, march->radius);
     for (int32_t at = 0; at < columns * rows; at++)
-        march->nodes[at] = (Node){march->fields->clearance[at] < least ? NODE_SOLID : NODE_OPEN, FAR};
+        march->nodes[at] = (Node){march->fields->clearance[at] < least ? NODE_SOLID : NODE_OPEN, ENDLESS};
     for (int32_t n = 0; n < walls->count; n++) {
         seal_gaps_at(march, vec2(walls->ends[n].a, walls->ends[n].b), walls->thickness[n]);
         seal_gaps_at(march, vec2(walls->ends[n].c, walls->ends[n].d), walls->thickness[n]);
@@ -125,9 +125,9 @@ static void seed(March *march) {
         }
 }
 
-/* The lower of a node's two neighbours along one axis, and which way it lies. Off the lattice counts as FAR. */
+/* The lower of a node's two neighbours along one axis, and which way it lies. Off the lattice counts as ENDLESS. */
 static float downhill(const Node *node, int32_t stride, int32_t place, int32_t size, float *sign) {
-    float before = place > 0 ? node[-stride].distance : FAR, after = place + 1 < size ? node[stride].distance : FAR;
+    float before = place > 0 ? node[-stride].distance : ENDLESS, after = place + 1 < size ? node[stride].distance : ENDLESS;
     *sign = before < after ? -1.0f : 1.0f;
     return minimum(before, after);
 }
@@ -153,7 +153,7 @@ static void point_downhill(March *march, int32_t column, int32_t row) {
     const Lattice *lattice = &march->lattice;
     Node *node = &march->nodes[row * lattice->columns + column];
     Vec2 direction = zero2(), signs;
-    if (node->distance < FAR) {
+    if (node->distance < ENDLESS) {
         float a = downhill(node, 1, column, lattice->columns, &signs.x), b = downhill(node, lattice->columns, row, lattice->rows, &signs.y);
         direction = normalize(vec2(signs.x * maximum(node->distance - a, 0), signs.y * maximum(node->distance - b, 0)));
     }
@@ -189,7 +189,7 @@ static void march_field(void *context, int32_t field) {
 /* The lattice covers the walls and the targets, and the people too where that costs no detail. */
 static bool choose_lattice(SceneBuild *build, const FieldOrder *orders, int32_t count, float largest, Lattice *lattice) {
     const ThrongScene *scene = build->scene;
-    float smallest = FAR;
+    float smallest = ENDLESS;
     Box box = scene->ground.box;
     for (int32_t n = 0; n < count; n++) {
         const Target *target = &scene->blueprint.step.navigation.targets[orders[n].target];

@@ -31,7 +31,7 @@ static bool index_walls(SceneBuild *build, CellIndex *index, float cell, float r
     Box box = build->scene->ground.box;
     cell = lattice_over(box_union(EMPTY_BOX, box, reach), cell, MAX_INDEX_CELLS).cell;
     release_index(build->source.arena, index);
-    return build_index(build->source.arena, index, lattice_over(box_union(EMPTY_BOX, box, reach + 1.01f * cell), cell, FAR),
+    return build_index(build->source.arena, index, lattice_over(box_union(EMPTY_BOX, box, reach + 1.01f * cell), cell, ENDLESS),
                        (Shapes){walls->ends, walls->thickness, walls->count, false}, reach, build->source.error);
 }
 

@@ -23,7 +23,7 @@ typedef struct Reached {
 typedef struct Block {
     Arena arena;
     Heap heap;
-    float *distances; /* FAR for every node between searches */
+    float *distances; /* ENDLESS for every node between searches */
     Reached *reached;
     size_t count;
 } Block;
@@ -59,7 +59,7 @@ static void start_search(Heap *heap, float *distances, int32_t node, ThrongError
 
 static void fill_far(float *distances, int32_t count) {
     for (int32_t n = 0; n < count; n++)
-        distances[n] = FAR;
+        distances[n] = ENDLESS;
 }
 
 static int by_node(const void *a, const void *b) {
@@ -80,9 +80,9 @@ static void grow_ball(Oracle *oracle, Block *block, int32_t node, ThrongError *e
         }
     }
     for (; block->heap.count > 0; block->heap.count--)
-        block->distances[(uint32_t)block->heap.entries[block->heap.count - 1]] = FAR;
+        block->distances[(uint32_t)block->heap.entries[block->heap.count - 1]] = ENDLESS;
     for (size_t n = first; n < block->count; n++)
-        block->distances[block->reached[n].node] = FAR;
+        block->distances[block->reached[n].node] = ENDLESS;
     if (block->count > first)
         qsort(block->reached + first, block->count - first, sizeof *block->reached, by_node);
     oracle->ball_start[node + 1] = (int32_t)(block->count - first);

@@ -25,8 +25,8 @@ typedef struct Ground {
 
 typedef struct Crew {
     int32_t first, count; /* ids */
-    float largest_radius, top_speed;
-    bool own_goals; /* somebody walks to a goal that is not one of the group's targets */
+    uint32_t seed;
+    float largest_radius;
 } Crew;
 
 struct ThrongScene {
@@ -97,13 +97,15 @@ typedef struct Recruit {
 bool choose_origin(SceneBuild *build);
 bool spawn_people(SceneBuild *build);
 
+bool make_room(SceneBuild *build, int32_t group, int64_t count);
 /* Adds an agent to the group being spawned. `place` names it in messages, with %d for `index`. */
 bool enlist(SceneBuild *build, int32_t group, const Recruit *recruit, const char *place, int32_t index);
 
 bool read_agent_table(SceneBuild *build, int32_t group);
 bool first_table_point(SceneBuild *build, int32_t group, Point *point);
 
-uint32_t group_seed(const Scenario *scenario, int32_t group);
+/* Refuses at once a count that the polygon could not hold even if it were empty. */
+bool may_fit(SceneBuild *build, int32_t group);
 /* Places a group in its polygon, clear of everybody whose position is a number. */
 bool scatter_group(SceneBuild *build, int32_t group);
 

@@ -30,7 +30,7 @@ bool choose_origin(SceneBuild *build) {
 }
 
 /* Keyed on the name, so that adding or changing one group does not reshuffle another. */
-uint32_t group_seed(const Scenario *scenario, int32_t group) {
+static uint32_t group_seed(const Scenario *scenario, int32_t group) {
     const char *name = group_at(scenario, group)->name;
     return (uint32_t)hash_bytes((uint64_t)scenario->seed, name, strlen(name));
 }

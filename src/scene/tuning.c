@@ -15,7 +15,7 @@ enum { CONTACT_NEIGHBORS = 10 }; /* enough for all who can touch an agent within
 int32_t band_radii(const ThrongScene *scene, bool routed_only, float ratio, int32_t most, float *largest) {
     const Blueprint *blueprint = &scene->blueprint;
     int32_t count = 0;
-    for (float below = FAR;;) {
+    for (float below = ENDLESS;;) {
         float top = 0;
         for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++)
             if (person->radius < below && (!routed_only || (person->state == STATE_WALKING && scene->settings[person->group].routed)))
@@ -50,7 +50,7 @@ static void configure_group(ThrongScene *scene, int32_t index) {
 
 static void size_grid(ThrongScene *scene, float typical_radius) {
     Grid *grid = &scene->blueprint.step.grid;
-    grid->class_count = band_radii(scene, false, scene->scenario->textbook ? FAR : SIZE_RATIO, MAX_SIZE_CLASSES, grid->class_radius);
+    grid->class_count = band_radii(scene, false, scene->scenario->textbook ? ENDLESS : SIZE_RATIO, MAX_SIZE_CLASSES, grid->class_radius);
     for (grid->cell_count = 4096; grid->cell_count < 2.5 * scene->blueprint.count;)
         grid->cell_count *= 2;
     grid->row_stride = (int32_t)(grid->cell_count * 0.3819660112501051) | 1;

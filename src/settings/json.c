@@ -54,7 +54,7 @@ static bool screen(const Source *source, const char *text, bool *open) {
 }
 
 cJSON *parse_json(const Source *source, const char *text) {
-    bool open;
+    bool open = false;
     if (!screen(source, text, &open))
         return NULL;
     const char *stop = text;

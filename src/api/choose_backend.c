@@ -1,0 +1,45 @@
+#include "api/choose_backend.h"
+
+#include "core/world.h"
+#include "scene/scene.h"
+
+/* Both models, a field, routes and contacts, in a few milliseconds. */
+static const char TRIAL[] =
+    "{\"version\": 1, \"frames\": 12, \"obstacles\": [{\"wall\": [[0, -2], [0, 2]]}], \"groups\": ["
+    "{\"spawn\": {\"polygon\": [[-4, -3], [0, -3], [0, 3], [-4, 3]], \"count\": 60}, \"goal\": {\"point\": [5, 0]}},"
+    "{\"spawn\": {\"polygon\": [[0, -3], [4, -3], [4, 3], [0, 3]], \"count\": 40}, \"goal\": {\"offset\": [-8, 0]}, \"model\": \"social_force\"}]}";
+
+static uint64_t checksum_on(Backend *backend, const ThrongScene *scene, ThrongError *error) {
+    World world;
+    if (!backend || !world_open(&world, &scene->blueprint, backend, error))
+        return 0;
+    world_enter(&world);
+    while (world.frame < scene->scenario->frames)
+        world_advance(&world);
+    uint64_t checksum = world_checksum(&world);
+    world_leave(&world, error);
+    world_close(&world);
+    return checksum;
+}
+
+/* The caller keeps a CUDA backend open meanwhile, so that the context is made only once. */
+static bool cuda_agrees(ThrongError *error) {
+    ThrongScene *scene = build_scene(NULL, TRIAL, &(ThrongSceneOptions){.threads = 1}, error);
+    if (scene && checksum_on(backend_open("cuda", 0, error), scene, error) != checksum_on(backend_open("scalar", 1, error), scene, error))
+        set_error(error, THRONG_FAILED, "its results differ from the CPU's; please report the output of throng selfcheck");
+    release_scene(scene);
+    return error->status == THRONG_OK;
+}
+
+Backend *choose_backend(const char *name, int threads, const ThrongListener *listener, ThrongError *error) {
+    if (name && strcmp(name, "auto") != 0)
+        return backend_open(name, threads, error);
+    ThrongError trouble = {0};
+    Backend *cuda = backend_open("cuda", 0, &trouble);
+    if (cuda && cuda_agrees(&trouble))
+        return cuda;
+    backend_close(cuda);
+    if (trouble.status != THRONG_UNAVAILABLE)
+        warn(listener, "the CPU runs this shot, since the GPU failed its check: %s", trouble.message);
+    return backend_open("cpu", threads, error);
+}

@@ -1,0 +1,96 @@
+/* What the subcommands share. They use only the public API. */
+#pragma once
+
+#include <stdio.h>
+#include <throng/throng.h>
+
+#define COUNT_OF(array) ((int)(sizeof(array) / sizeof *(array)))
+
+enum {
+    EXIT_DONE,
+    EXIT_FAILED,
+    EXIT_BAD_INPUT,
+    MAX_REPEATS = 256, /* of one option */
+};
+
+typedef struct Texts {
+    const char *items[MAX_REPEATS];
+    int32_t count;
+} Texts;
+
+typedef struct Numbers {
+    double items[MAX_REPEATS];
+    int32_t count;
+} Numbers;
+
+/* Exactly one of the targets is set, and says what the option takes. */
+typedef struct Option {
+    const char *name, *alias, *value, *help;
+    bool *flag;
+    const char **text;
+    Texts *texts;
+    double *number;
+    Numbers *numbers; /* separated by commas */
+    double low, high;
+    bool whole;
+} Option;
+
+typedef struct Command {
+    const char *name;
+    const char *operand; /* its name, in brackets if it may be left out; null if there is none */
+    const char *summary;
+    int (*run)(const struct Command *command, char **arguments);
+} Command;
+
+int run_command(const Command *command, char **arguments);
+int check_command(const Command *command, char **arguments);
+int measure_command(const Command *command, char **arguments);
+int bench_command(const Command *command, char **arguments);
+int selfcheck_command(const Command *command, char **arguments);
+int schema_command(const Command *command, char **arguments);
+
+/* ---- options.c ---- */
+
+/* Exits after --help, or with a message if the arguments are wrong. Returns the operand. */
+const char *parse_options(const Command *command, char **arguments, const Option *options, int count);
+_Noreturn __attribute__((format(printf, 1, 2))) void refuse_arguments(const char *format, ...);
+
+#define THREADS_OPTION(target) {"--threads", .value = "N", .help = "CPU threads (default: one for each processor)", .number = (target), .low = 1, .high = 256, .whole = true}
+#define SET_OPTION(target) {"--set", .value = "PATH=VALUE", .help = "override a scenario value, such as groups[0].speed=1.1", .texts = (target)}
+
+/* ---- report.c ---- */
+
+extern const ThrongListener print_warnings;
+
+/* Prints the error and returns the exit status for it. */
+int report(const ThrongError *error);
+
+double clock_seconds(void);
+
+typedef struct Words {
+    char text[32];
+} Words;
+
+Words with_commas(long long number);
+Words as_duration(double seconds);
+
+/* A bar with the time left, on a terminal only. */
+typedef struct ProgressBar {
+    double start, drawn;
+    int32_t first_frame;
+} ProgressBar;
+
+void show_progress(ProgressBar *bar, int32_t frame, int32_t frames);
+void clear_progress(void);
+
+/* ---- trials.c: built-in scenes for bench and selfcheck ---- */
+
+extern const char *const TRIAL_NAMES[];
+
+ThrongScene *make_trial(const char *name, int32_t agents, ThrongError *error);
+
+/* The checksum after some frames, mixed with that of the packed frame. */
+bool trial_checksum(ThrongScene *scene, const char *backend, int32_t threads, int32_t frames, uint64_t *checksum, ThrongError *error);
+
+/* The tests' driver runs kernels on the CPU, so it has no speed worth quoting. */
+bool is_stand_in(const char *device);

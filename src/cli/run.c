@@ -1,0 +1,108 @@
+/* throng run */
+#include <signal.h>
+
+#include "cli.h"
+
+static volatile sig_atomic_t interrupted;
+
+static void note_interrupt(int signal_number) {
+    (void)signal_number;
+    interrupted = 1;
+}
+
+/* A farm may send SIGTERM more than once. A second Ctrl-C is somebody who will not wait. */
+static void catch_signals(void) {
+    struct sigaction action = {.sa_handler = note_interrupt, .sa_flags = SA_RESTART};
+    sigaction(SIGTERM, &action, NULL);
+    action.sa_flags |= (int)SA_RESETHAND;
+    sigaction(SIGINT, &action, NULL);
+    signal(SIGXFSZ, SIG_IGN); /* a file size limit is then an error like a full disk */
+}
+
+static bool keep_going(void *bar, int32_t frame, int32_t frames) {
+    show_progress(bar, frame, frames);
+    return !interrupted;
+}
+
+static void print_summary(const ThrongSceneInfo *info, const ThrongWorld *world, const ThrongCensus *census, const ProgressBar *bar, const ThrongShotOptions *shot) {
+    double seconds = clock_seconds() - bar->start;
+    int32_t frames = census->frame - bar->first_frame, threads = throng_world_threads(world);
+    printf("%s agents, %s frames in %s on %s", with_commas(info->agents).text, with_commas(frames).text, as_duration(seconds).text, throng_world_backend(world));
+    if (threads > 0)
+        printf(", %d thread%s", threads, threads == 1 ? "" : "s");
+    if (threads > 0 && frames > 0)
+        printf(" (%.1f ms a frame)", 1e3 * seconds / frames);
+    if (bar->first_frame > 0)
+        printf(", resumed at frame %d", bar->first_frame);
+    const char *names[] = {"walking", "arrived", "left", "standing", "stranded"};
+    int32_t counts[] = {census->walking, census->arrived, census->left, census->standing, census->stranded};
+    printf("\nat %.1f s:", census->frame / info->fps);
+    for (int n = 0, listed = 0; n < COUNT_OF(counts); n++)
+        if (counts[n] > 0)
+            printf("%s %s %s", listed++ ? "," : "", with_commas(counts[n]).text, names[n]);
+    printf("\n");
+    for (int32_t n = 0; n < shot->output_count; n++)
+        printf("wrote %s\n", shot->outputs[n]);
+}
+
+static int shoot(ThrongScene *scene, const ThrongWorldOptions *options, ThrongShotOptions shot) {
+    ThrongError error;
+    ThrongSceneInfo info = THRONG_INIT(ThrongSceneInfo);
+    ThrongCensus census = THRONG_INIT(ThrongCensus);
+    ProgressBar bar = {0};
+    throng_scene_info(scene, &info);
+    ThrongWorld *world = throng_world_create(scene, options, &error);
+    catch_signals();
+    shot.progress = keep_going;
+    shot.user = &bar;
+    bool ran = world && throng_shot_run(world, &shot, &error) && throng_world_census(world, false, &census, &error);
+    clear_progress();
+    if (ran)
+        print_summary(&info, world, &census, &bar, &shot);
+    throng_world_destroy(world);
+    if (!ran)
+        return report(&error);
+    if (census.frame == info.frames)
+        return EXIT_DONE;
+    fprintf(stderr, "throng: stopped at frame %d of %d; the files hold the frames so far%s\n", census.frame, info.frames, shot.checkpoint ? ", and --resume goes on from here" : "");
+    return EXIT_FAILED;
+}
+
+int run_command(const Command *command, char **arguments) {
+    Texts outputs = {0}, overrides = {0};
+    double threads = 0, frames = -1, seed = -1;
+    ThrongWorldOptions world = {.size = sizeof world, .listener = print_warnings};
+    ThrongShotOptions shot = THRONG_INIT(ThrongShotOptions);
+    const Option options[] = {
+        {"--output", "-o", "FILE", "write .usd, .usda, .ply, .csv, .txt, .png, .####.png, .heat.png or .mp4; may be repeated", .texts = &outputs},
+        {"--backend", .value = "NAME", .help = "auto (default), cuda, cpu, avx512, avx2 or scalar", .text = &world.backend},
+        THREADS_OPTION(&threads),
+        {"--frames", .value = "N", .help = "frames after frame 0, in place of the scenario's", .number = &frames, .high = 1e7, .whole = true},
+        {"--seed", .value = "N", .help = "another take", .number = &seed, .high = 9007199254740991.0, .whole = true},
+        SET_OPTION(&overrides),
+        {"--stats", .value = "FILE", .help = "write a JSON summary with a checksum", .text = &shot.stats},
+        {"--checkpoint", .value = "FILE", .help = "save the state now and then, when stopped, and at the end", .text = &shot.checkpoint},
+        {"--checkpoint-every", .value = "SECONDS", .help = "wall time between saves (default 60)", .number = &shot.checkpoint_seconds, .low = 0.001, .high = 1e6},
+        {"--resume", .help = "go on from the checkpoint, if it exists", .flag = &shot.resume},
+    };
+    const char *path = parse_options(command, arguments, options, COUNT_OF(options));
+    if (!shot.checkpoint && (shot.resume || shot.checkpoint_seconds > 0))
+        refuse_arguments("%s needs --checkpoint FILE", shot.resume ? "--resume" : "--checkpoint-every");
+    Words frames_setting, seed_setting;
+    snprintf(frames_setting.text, sizeof frames_setting.text, "frames=%.0f", frames);
+    snprintf(seed_setting.text, sizeof seed_setting.text, "seed=%.0f", seed);
+    if (frames >= 0)
+        overrides.items[overrides.count++] = frames_setting.text;
+    if (seed >= 0)
+        overrides.items[overrides.count++] = seed_setting.text;
+    world.threads = (int32_t)threads;
+    shot.outputs = outputs.items;
+    shot.output_count = outputs.count;
+
+    ThrongError error;
+    ThrongSceneOptions reading = {sizeof reading, overrides.items, overrides.count, world.threads, print_warnings};
+    ThrongScene *scene = throng_scene_load(path, &reading, &error);
+    int status = scene ? shoot(scene, &world, shot) : report(&error);
+    throng_scene_release(scene);
+    return status;
+}

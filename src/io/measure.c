@@ -1,0 +1,157 @@
+/* Flow, density, speed, overlap and arrival times, as pedestrian experiments define them. */
+#include <stdlib.h>
+
+#include "io/trajectories.h"
+#include "scene/region.h"
+
+#define SPEED_WINDOW 0.3 /* s each side of a frame: it smooths the sway of a step */
+
+typedef struct Measuring {
+    const Source *source;
+    Trajectories *trajectories;
+    const ThrongMeasureOptions *options;
+    ThrongMeasurement *result;
+    double from, to; /* frames */
+} Measuring;
+
+typedef struct Track {
+    const Sample *begin, *end;
+} Track;
+
+static bool next_track(const Trajectories *trajectories, Track *track) {
+    const Sample *end = trajectories->samples + trajectories->count;
+    track->begin = track->end = track->end ? track->end : trajectories->samples;
+    while (track->end < end && track->end->id == track->begin->id)
+        track->end++;
+    return track->begin < end;
+}
+
+static bool in_period(const Measuring *measuring, const Sample *sample) {
+    return sample->frame >= measuring->from && sample->frame <= measuring->to;
+}
+
+/* About a point of the line or the area, so that floats are enough at map coordinates. */
+static Vec2 about(const double *origin, double x, double y) {
+    return vec2((float)(x - origin[0]), (float)(y - origin[1]));
+}
+
+/* Each person counts once, at the first crossing. */
+static void measure_flow(const Measuring *measuring) {
+    const double *line = measuring->options->line;
+    double first = INFINITY, last = -INFINITY;
+    for (Track track = {0}; next_track(measuring->trajectories, &track);)
+        for (const Sample *sample = track.begin + 1; sample < track.end; sample++)
+            if (in_period(measuring, sample) && segments_cross(about(line, sample[-1].x, sample[-1].y), about(line, sample->x, sample->y), zero2(), about(line, line[2], line[3]))) {
+                first = fmin(first, sample->frame);
+                last = fmax(last, sample->frame);
+                measuring->result->crossings++;
+                break;
+            }
+    if (last > first)
+        measuring->result->flow = (measuring->result->crossings - 1) * measuring->trajectories->fps / (last - first);
+}
+
+static double speed_at(const Track *track, const Sample *sample, double fps) {
+    ptrdiff_t reach = (ptrdiff_t)ceil(SPEED_WINDOW * fps);
+    const Sample *before = sample - track->begin > reach ? sample - reach : track->begin, *after = track->end - 1 - sample > reach ? sample + reach : track->end - 1;
+    return after == before ? 0 : hypot(after->x - before->x, after->y - before->y) * fps / (after->frame - before->frame);
+}
+
+static bool measure_area(const Measuring *measuring) {
+    const ThrongMeasureOptions *options = measuring->options;
+    const Trajectories *trajectories = measuring->trajectories;
+    const Source *source = measuring->source;
+    Vec2 *vertices;
+    struct {
+        double people, speeds;
+    } * frames;
+    Region region;
+    if (measuring->result->frames > 1e8)
+        return refuse_in(source, "its frame numbers span %d, past the limit of 100 million; check that the columns are id, frame, x, y", measuring->result->frames);
+    if (!ALLOCATE(source->arena, vertices, options->area_points, source->error) || !ALLOCATE(source->arena, frames, measuring->result->frames, source->error))
+        return false;
+    for (ptrdiff_t n = 0; n < options->area_points; n++)
+        vertices[n] = about(options->area, options->area[2 * n], options->area[2 * n + 1]);
+    double area = polygon_area(vertices, options->area_points), occupied = 0, density = 0, speed = 0;
+    if (!(area > 0))
+        return refuse(source->error, "the area to measure encloses nothing; give its corners in order");
+    if (!make_region(source->arena, &region, vertices, options->area_points, source->error))
+        return false;
+    for (Track track = {0}; next_track(trajectories, &track);)
+        for (const Sample *sample = track.begin; sample < track.end; sample++)
+            if (in_period(measuring, sample) && region_contains(&region, about(options->area, sample->x, sample->y))) {
+                frames[sample->frame - trajectories->first_frame].people++;
+                frames[sample->frame - trajectories->first_frame].speeds += speed_at(&track, sample, trajectories->fps);
+            }
+    for (int32_t n = 0; n < measuring->result->frames; n++)
+        if (frames[n].people > 0) {
+            occupied++;
+            density += frames[n].people / area;
+            speed += frames[n].speeds / frames[n].people;
+        }
+    measuring->result->density = occupied > 0 ? density / occupied : NAN;
+    measuring->result->speed = occupied > 0 ? speed / occupied : NAN;
+    return true;
+}
+
+static int by_time(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* One arrives on coming to rest at the goal, or on leaving before the last frame. */
+static bool measure_arrivals(const Measuring *measuring) {
+    const Trajectories *trajectories = measuring->trajectories;
+    ThrongMeasurement *result = measuring->result;
+    double *times = NULL;
+    for (Track track = {0}; next_track(trajectories, &track); result->people++) {
+        const Sample *sample = track.begin;
+        while (sample + 1 < track.end && !sample->arrived)
+            sample++;
+        if (!sample->arrived && sample->frame == trajectories->last_frame)
+            continue;
+        if (!RESERVE(measuring->source->arena, times, result->arrivals + 1, measuring->source->error))
+            return false;
+        times[result->arrivals++] = (sample->frame + !sample->arrived) / trajectories->fps;
+    }
+    if (times) {
+        qsort(times, (size_t)result->arrivals, sizeof *times, by_time);
+        result->first_arrival = times[0];
+        result->median_arrival = (times[(result->arrivals - 1) / 2] + times[result->arrivals / 2]) / 2;
+        result->last_arrival = times[result->arrivals - 1];
+    }
+    return true;
+}
+
+static int by_frame_and_x(const void *a, const void *b) {
+    const Sample *first = a, *second = b;
+    return first->frame != second->frame ? first->frame - second->frame : by_time(&first->x, &second->x);
+}
+
+/* Sweeps each frame from left to right, so it reorders the samples. */
+static void measure_overlap(const Measuring *measuring) {
+    Sample *samples = measuring->trajectories->samples, *end = samples + measuring->trajectories->count;
+    double largest = NAN, deepest = 0;
+    for (const Sample *sample = samples; sample < end; sample++)
+        largest = fmax(largest, sample->radius);
+    if (isnan(largest))
+        return;
+    qsort(samples, measuring->trajectories->count, sizeof *samples, by_frame_and_x);
+    for (const Sample *a = samples; a < end; a++)
+        for (const Sample *b = a + 1; in_period(measuring, a) && b < end && b->frame == a->frame && b->x - a->x < a->radius + largest; b++)
+            if (fabs(b->y - a->y) < a->radius + b->radius)
+                deepest = fmax(deepest, 1 - hypot(b->x - a->x, b->y - a->y) / (a->radius + b->radius));
+    measuring->result->overlap = deepest;
+}
+
+bool measure_trajectories(const Source *source, Trajectories *trajectories, const ThrongMeasureOptions *options, ThrongMeasurement *result) {
+    Measuring measuring = {source, trajectories, options, result, options->from != 0 ? options->from * trajectories->fps : -INFINITY,
+                           options->to != 0 ? options->to * trajectories->fps : INFINITY};
+    *result = (ThrongMeasurement){.frames = trajectories->last_frame - trajectories->first_frame + 1, .fps = trajectories->fps, .flow = NAN, .density = NAN,
+                                  .speed = NAN, .overlap = NAN, .first_arrival = NAN, .median_arrival = NAN, .last_arrival = NAN};
+    if (options->line)
+        measure_flow(&measuring);
+    if ((options->area && !measure_area(&measuring)) || !measure_arrivals(&measuring))
+        return false;
+    measure_overlap(&measuring);
+    return true;
+}

@@ -1,0 +1,49 @@
+/* Looking at a scene from above or through a camera, and drawing what does not move in it. */
+#pragma once
+
+#include "io/preview/canvas.h"
+#include "scene/scene.h"
+
+#define NEAREST_DEPTH 0.3f /* m in front of a camera */
+#define NIGHT ((Color){0.075f, 0.085f, 0.11f})
+#define INK ((Color){0.88f, 0.90f, 0.94f})
+
+typedef struct Vec3 {
+    float x, y, z;
+} Vec3;
+
+typedef struct View {
+    const ThrongScene *scene;
+    Canvas canvas;
+    bool perspective;
+    Vec3 eye, right, up, forward;
+    float zoom;  /* pixels to a metre: from above, or at a depth of one metre */
+    Box ground;  /* what is shown, or worth a grid */
+    float dot;   /* pixels to a dot of the font */
+    Vec3 *solid; /* scratch for polygons */
+    Vec2 *flat;
+} View;
+
+/* The walls, goals, starts and own goals. */
+Box scene_extent(const ThrongScene *scene);
+
+/* With `camera` null it looks from above. */
+bool open_view(View *view, const ThrongScene *scene, const CameraOptions *camera, int32_t width, int32_t height, Arena *arena, ThrongError *error);
+
+/* Across, up and depth, in metres. From above, all depths are 1. */
+Vec3 in_view(const View *view, Vec2 point, float height);
+Vec2 on_canvas(const View *view, Vec3 seen);
+
+/* Both take points in view, and leave out what is behind the camera. */
+void draw_line(View *view, Vec3 from, Vec3 to, float pixels_wide, Color color, float opacity);
+void draw_face(View *view, const Vec3 *corners, int32_t count, Color color, float opacity);
+
+void draw_ground(View *view);
+void draw_goals(View *view);
+void draw_obstacles(View *view);
+
+/* legend.c */
+void draw_caption(View *view, const char *caption);
+void draw_group_legend(View *view);
+void draw_ramp_legend(View *view, const char *title, float top);
+float round_length(float at_least);

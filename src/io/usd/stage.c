@@ -1,0 +1,111 @@
+#include "io/usd/stage.h"
+
+#include <ctype.h>
+
+#include "io/palette.h"
+
+static void write_string(Sink *sink, const char *text) {
+    sink_text(sink, "\"");
+    for (; *text; text++)
+        sink_print(sink, *text == '"' || *text == '\\' ? "\\%c" : "%c", *text);
+    sink_text(sink, "\"");
+}
+
+void write_asset_path(Sink *sink, const char *path) {
+    const char *mark = strchr(path, '@') ? "@@@" : "@";
+    sink_text(sink, mark);
+    for (const char *triple; (triple = strstr(path, "@@@")) != NULL; path = triple + 3)
+        sink_print(sink, "%.*s\\@@@", (int)(triple - path), path);
+    sink_print(sink, "%s%s", path, mark);
+}
+
+static void write_prototype_name(Sink *sink, const char *group, int32_t number) {
+    sink_text(sink, isdigit((unsigned char)*group) ? "_" : "");
+    for (; *group; group++)
+        if ((*group & 0xc0) != 0x80)
+            sink_print(sink, "%c", isalnum((unsigned char)*group) ? *group : '_');
+    sink_print(sink, "_%d", number);
+}
+
+/* A path with a scheme is for the studio's asset resolver. */
+static bool is_plain_path(const char *asset) {
+    size_t scheme = strcspn(asset, ":/\\");
+    return asset[scheme] != ':';
+}
+
+bool open_stage(Output *output) {
+    const Scenario *scenario = output->scene->scenario;
+    for (int32_t group = 0; group < scenario->groups.count; group++)
+        for (int32_t n = 0; n < group_at(scenario, group)->prototypes.count; n++) {
+            const char *asset = ((const Prototype *)group_at(scenario, group)->prototypes.items)[n].asset;
+            const char *path = is_plain_path(asset) ? resolve_path(output->scene, &output->arena, asset, output->error) : NULL;
+            if (path && !file_exists(path))
+                warn(output->listener, "%s: groups[%d].prototypes[%d].asset: there is no file %s; the cache refers to it all the same", output->scene->name, group, n, path);
+        }
+    return open_instances(output);
+}
+
+void begin_stage(Output *output, Sink *sink) {
+    const Scenario *scenario = output->scene->scenario;
+    sink_print(sink,
+               "#usda 1.0\n(\n    defaultPrim = \"Shot\"\n    upAxis = \"%s\"\n    metersPerUnit = %.15g\n"
+               "    timeCodesPerSecond = %.17g\n    framesPerSecond = %.17g\n    startTimeCode = %d\n    endTimeCode = %d\n"
+               "    customLayerData = {\n        int throngCacheVersion = 1\n    }\n)\n\n",
+               scenario->cache->up_axis == UP_Y ? "Y" : "Z", scenario->cache->meters_per_unit, scenario->fps, scenario->fps,
+               output->first_number, output->first_number + output->frames_written - 1);
+    sink_text(sink, "def Xform \"Shot\" (\n    kind = \"group\"\n)\n{\n");
+    double origin[3];
+    to_cache_space(scenario->cache, output->scene->origin.x, output->scene->origin.y, 0, origin);
+    sink_print(sink, "    double3 xformOp:translate = (%.17g, %.17g, %.17g)\n    uniform token[] xformOpOrder = [\"xformOp:translate\"]\n\n", origin[0], origin[1], origin[2]);
+    sink_text(sink, "    def PointInstancer \"Crowd\" (\n");
+}
+
+/* The asset sits under the prototype, so that it keeps its own type and transform. */
+static void write_prototype(Output *output, Sink *sink, int32_t group, int32_t member) {
+    const Group *described = group_at(output->scene->scenario, group);
+    sink_text(sink, "            def Xform \"");
+    write_prototype_name(sink, described->name, ((const Instances *)output->state)->first_prototype[group] + member);
+    sink_text(sink, "\"\n            {\n                def \"Figure\" (\n                    prepend references = ");
+    if (described->prototypes.count == 0) {
+        Color color = to_linear(group_color(group));
+        sink_print(sink, "</BuiltInFigure>\n                )\n                {\n                    color3f[] primvars:displayColor = [(%.3f, %.3f, %.3f)]\n", color.red, color.green, color.blue);
+    } else {
+        const Prototype *prototype = (const Prototype *)described->prototypes.items + member;
+        const char *path = is_plain_path(prototype->asset) && prototype->asset[0] != '/' ? resolve_path(output->scene, &output->arena, prototype->asset, output->error) : NULL;
+        write_asset_path(sink, path ? path_from(&output->arena, output->folder, path, output->error) : prototype->asset);
+        if (prototype->prim)
+            sink_print(sink, "<%s>", prototype->prim);
+        sink_text(sink, "\n                )\n                {\n");
+    }
+    sink_text(sink, "                }\n            }\n");
+}
+
+void describe_instancer(Output *output, Sink *sink) {
+    const Scenario *scenario = output->scene->scenario;
+    const int32_t *first = ((const Instances *)output->state)->first_prototype;
+    sink_text(sink, "    )\n    {\n        custom uniform string[] stateNames = [\"standing\", \"walking\", \"arrived\", \"stranded\"]\n"
+                    "        custom uniform string[] groupNames = [");
+    for (int32_t group = 0; group < scenario->groups.count; group++) {
+        sink_text(sink, group ? ", " : "");
+        write_string(sink, group_at(scenario, group)->name);
+    }
+    sink_text(sink, "]\n        rel prototypes = [\n");
+    for (int32_t group = 0; group < scenario->groups.count; group++)
+        for (int32_t number = first[group]; number < first[group + 1]; number++) {
+            sink_text(sink, "            <" INSTANCER_PATH "/Prototypes/");
+            write_prototype_name(sink, group_at(scenario, group)->name, number);
+            sink_text(sink, ">,\n");
+        }
+    sink_text(sink, "        ]\n\n        def Scope \"Prototypes\"\n        {\n");
+    for (int32_t group = 0; group < scenario->groups.count; group++)
+        for (int32_t number = first[group]; number < first[group + 1]; number++)
+            write_prototype(output, sink, group, number - first[group]);
+    sink_text(sink, "        }\n\n");
+    for (const AttributeInfo *attribute = ATTRIBUTES; attribute < ATTRIBUTES + ATTRIBUTE_COUNT; attribute++)
+        sink_print(sink, "        %s %s%s\n", attribute->type, attribute->name, strchr(attribute->name, ':') ? " (interpolation = \"vertex\")" : "");
+}
+
+void end_stage(Output *output, Sink *sink) {
+    sink_text(sink, "    }\n}\n\n");
+    write_figure(sink, output->scene->scenario->cache);
+}

@@ -1,0 +1,20 @@
+/* The text that both forms of a USD cache share. */
+#pragma once
+
+#include "io/instances.h"
+
+#define INSTANCER_PATH "/Shot/Crowd"
+
+/* Opens the instances, and warns of assets that are missing. */
+bool open_stage(Output *output);
+
+/* Up to the opening bracket of the instancer's metadata. */
+void begin_stage(Output *output, Sink *sink);
+/* From there to where time samples may follow: the declarations and the prototypes. */
+void describe_instancer(Output *output, Sink *sink);
+void end_stage(Output *output, Sink *sink);
+
+void write_asset_path(Sink *sink, const char *path);
+
+/* figure.c: a mesh for a person who stands on the origin and faces +x. */
+void write_figure(Sink *sink, const CacheOptions *cache);
