@@ -127,6 +127,11 @@ KERNEL_FN Mask is_pinned(Body body) {
     return (body.status & STATUS_PINNED) != 0;
 }
 
+/* The one with less far to go has the right of way. That order has no cycles, so somebody can always move. */
+KERNEL_FN Mask outranks(const Course *course, Body body, const Course *other_course, Body other) {
+    return (course->remaining < other_course->remaining) | ((course->remaining == other_course->remaining) & (body.id < other.id));
+}
+
 /* What nearly every kernel needs to know of its own agents. */
 typedef struct Self {
     Motion motion;

@@ -8,16 +8,24 @@
 
 /* Overlapping bodies part over a quarter of a second. The textbook's single step looks like a kick. */
 #define PARTING_RATE 4.0f
+#define DEFERENCE 0.3f /* of the avoiding, shifted to the one without the right of way */
+#define QUEUE_HORIZON 2.0f /* how much shorter the horizon is between two who go the same way */
 
 typedef struct Program {
     Plane planes[MAX_PLANES];
     int walls, count;
 } Program;
 
-/* The lighter body gives way more, and a pinned one not at all. */
-KERNEL_FN Real avoidance_share(const Self *self, const Neighbor *neighbor) {
+/* The lighter body gives way more, and a pinned one not at all. Two who go the same way need not look far ahead,
+ * and one of them goes first: otherwise they would hold each other up in every door. */
+KERNEL_FN Plane courteous_plane(const Step *step, const Self *self, const Course *course, const Neighbor *neighbor, Real inverse_horizon) {
     Real own = square(self->body.radius), other = square(neighbor->body.radius);
-    return pick(is_pinned(neighbor->body), 1.0f, other / (own + other));
+    Real share = pick(is_pinned(neighbor->body), 1.0f, other / (own + other));
+    Course theirs = load_course(COURSES(step), &neighbor->slots);
+    Real together = pick(is_under_way(self->body) & is_under_way(neighbor->body), saturate(0.5f + dot(course->direction, theirs.direction)), 0.0f);
+    Mask follows = dot(neighbor->offset, add(course->direction, theirs.direction)) > 0.0f;
+    Real deference = pick(follows, 4.0f * DEFERENCE, -4.0f * DEFERENCE) * together * share * (1.0f - share);
+    return agent_plane(self, neighbor, inverse_horizon * (1.0f + QUEUE_HORIZON * together), splat(PARTING_RATE), share, deference);
 }
 
 KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *self, const bool textbook,
@@ -30,6 +38,9 @@ KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *s
     program->walls = count;
 
     Real inverse_horizon = GROUP_REAL(step, self, inverse_horizon);
+    Course course = {zero2(), splat(0.0f), splat(0.0f)};
+    if (!textbook)
+        course = load_course(COURSES(step), &batch->slots);
     Int wanted = GROUP_INT(step, self, max_neighbors);
     int32_t class_rows = step->neighbors.rows / step->grid.class_count;
     for (int32_t first = 0; first < step->neighbors.rows; first += class_rows)
@@ -39,8 +50,8 @@ KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *s
                 continue;
             neighbor.present &= wanted > rank;
             program->planes[count++] =
-                agent_plane(self, &neighbor, inverse_horizon, splat(textbook ? step->inverse_dt : PARTING_RATE),
-                            textbook ? splat(0.5f) : avoidance_share(self, &neighbor));
+                textbook ? agent_plane(self, &neighbor, inverse_horizon, splat(step->inverse_dt), splat(0.5f), splat(0.0f))
+ : courteous_plane(step, self, &course, &neighbor, inverse_horizon);
         }
     program->count = count;
 }

@@ -3,17 +3,26 @@
 
 #include "rest.h"
 
-#define PASSING_RANGE 3.0f /* m of gap at which people start to sidestep */
+#define PASSING_RANGE 6.0f /* of the radii added: the gap at which people start to sidestep */
+#define PASSING_WIDTH 1.1f /* of the radii added: the lane that they keep clear */
 #define PASSING_GAIN 0.35f /* the sidestep, as a share of the speed */
-#define KEEP_RIGHT 0.25f   /* of the radii added: one who comes this far right is still passed on the right */
-#define JAM_TIME 1.0f      /* s without progress that count as a jam */
-#define YIELD_GAP 0.4f     /* of the radii added: the room left to one who has the right of way */
+#define KEEP_RIGHT 0.25f /* of the radii added: one who comes this far right is still passed on the right */
+#define CROSSING_URGE 0.3f /* to pass one who crosses, where one who comes head on counts 1 */
+#define JAM_TIME 1.0f /* s without progress that count as a jam */
+#define HELD_UP 0.5f /* of the speed: one who is slower yields too */
+#define IN_LINE 0.7f /* the cosine between two courses that count as one */
+#define YIELD_REACH 0.6f /* of the radii added: the length of the step that is kept clear */
+#define YIELD_BRAKE 4.0f /* how soon making way stops one */
+#define YIELD_GAP 0.15f /* of the radii added: the room left to one who has the right of way */
+#define YIELD_GAIN 0.1f /* the step back, as a share of the speed */
+#define YIELD_ASIDE 0.3f /* the step out of the way, likewise */
+#define SHUFFLE 0.3f /* of the speed: how fast one who is held up can still move sideways */
 
 /* A neighbour, in the frame of the agent's course. */
 typedef struct Encounter {
     Neighbor neighbor;
     Course course; /* the neighbour's */
-    Real radii, gap;
+    Real radii, gap, relative_gap;
     Vec2 towards;
     Real ahead, left;
     Real alignment; /* the cosine between the two courses */
@@ -27,6 +36,7 @@ KERNEL_FN bool load_encounter(const Step *step, const Batch *batch, const Self *
     met->course = load_course(COURSES(step), &met->neighbor.slots);
     met->radii = self->body.radius + met->neighbor.body.radius;
     met->gap = distance - met->radii;
+    met->relative_gap = met->gap / met->radii;
     met->towards = scale(met->neighbor.offset, reciprocal(distance));
     met->ahead = dot(course->direction, met->neighbor.offset);
     met->left = cross(course->direction, met->neighbor.offset);
@@ -38,24 +48,23 @@ KERNEL_FN bool load_encounter(const Step *step, const Batch *batch, const Self *
 }
 
 typedef struct Manners {
-    Mask under_way, jammed;
+    Mask under_way, held_up;
     Real sidestep; /* to the left, -1 to 1 */
     Vec2 make_way; /* a share of the speed */
-    Mask yields;
 } Manners;
 
-KERNEL_FN Manners begin_manners(const Step *step, const Batch *batch, const Self *self) {
+KERNEL_FN Manners begin_manners(const Step *step, const Batch *batch, const Self *self, const Course *course) {
     Mask under_way = is_under_way(self->body);
     Real stalled = load_progress(step->agents[FIELD_PROGRESS], &batch->slots).stalled;
-    Manners manners = {under_way, under_way & (stalled > JAM_TIME), splat(0.0f), zero2(), every_lane(false)};
+    Manners manners = {under_way, under_way & ((stalled > JAM_TIME) | (dot(self->motion.velocity, course->direction) < HELD_UP * course->speed)), splat(0.0f), zero2()};
     return manners;
 }
 
 /* Steps out of the lane of one who comes the other way or stands, which sorts a counterflow into lanes. */
 KERNEL_FN void pass(Manners *manners, const Course *course, const Encounter *met) {
     Real left = met->left + KEEP_RIGHT * met->radii;
-    Mask in_lane = met->neighbor.present & (met->ahead > 0.0f) & (met->ahead < course->remaining) & (absolute(met->left) < 1.1f * met->radii);
-    Real urge = pick(met->walking, maximum(-met->alignment, 0.0f), 0.5f) * saturate(1.0f - met->gap * (1.0f / PASSING_RANGE));
+    Mask in_lane = met->neighbor.present & (met->ahead > 0.0f) & (met->ahead < course->remaining) & (absolute(met->left) < PASSING_WIDTH * met->radii);
+    Real urge = pick(met->walking, saturate(CROSSING_URGE - met->alignment), 0.5f) * saturate(1.0f - met->relative_gap * (1.0f / PASSING_RANGE));
     manners->sidestep += pick(in_lane, pick(left > 0.0f, -urge, urge), 0.0f);
 }
 
@@ -72,21 +81,25 @@ KERNEL_FN void stand_aside(const Step *step, const Self *self, Manners *manners,
     manners->make_way = pick2(in_path, add(manners->make_way, add_scaled(aside, met->towards, -0.3f * urge)), manners->make_way);
 }
 
-/* In a jam, the one with less far to go has the right of way. That order has no cycles, so somebody always moves. */
+/* One who is held up keeps out of the next step of whoever has the right of way, unless already ahead in line. */
 KERNEL_FN void yield(const Self *self, const Course *course, Manners *manners, const Encounter *met) {
-    Mask outranked = (met->course.remaining < course->remaining) | ((met->course.remaining == course->remaining) & (met->neighbor.body.id < self->body.id));
-    Mask blocks = dot(met->course.direction, met->towards) < 0.0f;
-    Real urge = saturate(1.0f - met->gap / (YIELD_GAP * met->radii));
-    Mask yields = manners->jammed & met->walking & outranked & blocks & (urge > 0.0f);
-    manners->make_way = pick2(yields, add_scaled(manners->make_way, met->towards, -0.5f * urge), manners->make_way);
-    manners->yields |= yields;
+    Real ahead = -dot(met->course.direction, met->neighbor.offset);
+    Mask yields = manners->held_up & met->walking & (ahead > 0.0f) & outranks(&met->course, met->neighbor.body, course, self->body) &
+                  ((met->alignment < IN_LINE) | (met->ahead > -ahead * IN_LINE));
+    if (!any_lane(yields))
+        return;
+    Vec2 to_path = add_scaled(met->neighbor.offset, met->course.direction, minimum(ahead, YIELD_REACH * met->radii));
+    Real distance = length(to_path);
+    Real urge = saturate(1.0f - (distance / met->radii - 1.0f) * (1.0f / YIELD_GAP));
+    Vec2 away = add_scaled(scale(to_path, -YIELD_ASIDE * reciprocal(distance)), met->towards, splat(-YIELD_GAIN));
+    manners->make_way = pick2(yields, add_scaled(manners->make_way, away, urge), manners->make_way);
 }
 
 KERNEL_FN void mind_neighbor(const Step *step, const Self *self, const Course *course, Manners *manners, const Encounter *met) {
     pass(manners, course, met);
     if (!all_lanes(manners->under_way))
         stand_aside(step, self, manners, met);
-    if (any_lane(manners->jammed))
+    if (any_lane(manners->held_up))
         yield(self, course, manners, met);
 }
 
@@ -95,7 +108,7 @@ KERNEL_FN Vec2 mannerly_velocity(const Self *self, const Course *course, const M
     Real leftward = pick(manners->under_way, swerve + PASSING_GAIN * clamp(manners->sidestep, -1.0f, 1.0f), 0.0f);
     leftward *= saturate(course->remaining * reciprocal(4.0f * self->body.radius) - 0.5f);
     Real urgency = minimum(length(manners->make_way), 1.0f);
-    speed *= pick(manners->yields, 0.0f, saturate(1.0f - 4.0f * urgency));
-    Vec2 velocity = limit_length(add_scaled(scale(course->direction, speed), left_of(course->direction), leftward * course->speed), maximum(speed, 0.3f * course->speed));
+    speed *= saturate(1.0f - YIELD_BRAKE * urgency);
+    Vec2 velocity = limit_length(add_scaled(scale(course->direction, speed), left_of(course->direction), leftward * course->speed), maximum(speed, SHUFFLE * course->speed));
     return add_scaled(velocity, limit_length(manners->make_way, splat(1.0f)), minimum(maximum(self->aim.speed, 1.0f), self->aim.max_speed));
 }

@@ -11,9 +11,10 @@ KERNEL_FN Vec2 tangent_normal(Vec2 center, Real radius, Real leg) {
 }
 
 /* The velocity obstacle is a cone, cut off by a disc. The plane touches it at the point nearest the relative
- * velocity, and this agent makes `share` of the change. Bodies that overlap part at `parting_rate` (1/s). */
+ * velocity, and this agent makes `share` of the change. With `deference` it makes more of a change that is needed, and
+ * takes less of any slack; its neighbour has the opposite. Bodies that overlap part at `parting_rate` (1/s). */
 KERNEL_FN Plane agent_plane(const Self *self, const Neighbor *neighbor, Real inverse_horizon, Real parting_rate,
-                            Real share) {
+                            Real share, Real deference) {
     Vec2 relative_velocity = subtract(self->motion.velocity, neighbor->velocity);
     Real radii = self->body.radius + neighbor->body.radius;
     Real leg_squared = neighbor->distance_squared - square(radii);
@@ -35,7 +36,7 @@ KERNEL_FN Plane agent_plane(const Self *self, const Neighbor *neighbor, Real inv
     Vec2 normal = scale(pick2(on_cutoff, from_cutoff, tangent_normal(neighbor->offset, radii, leg)),
                         reciprocal(pick(on_cutoff, size, neighbor->distance_squared)));
     Real change = pick(on_cutoff, radii * rate - size, -dot(relative_velocity, normal));
-    return make_plane(neighbor->present, normal, dot(normal, self->motion.velocity) + share * change);
+    return make_plane(neighbor->present, normal, dot(normal, self->motion.velocity) + share * change + deference * absolute(change));
 }
 
 /* Keeps the plane that touches the wall's velocity obstacle with this normal, if standing still satisfies it

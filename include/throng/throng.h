@@ -207,7 +207,7 @@ typedef struct ThrongMeasurement {
     int32_t people, frames, crossings, arrivals;
     double fps;
     double flow;           /* persons a second, from the first crossing to the last */
-    double density, speed; /* means over the frames in which somebody is in the area */
+    double density, speed; /* means over the period; the speed leaves out frames with nobody in the area */
     double overlap;        /* the deepest, as a share of the two radii added */
     double first_arrival, median_arrival, last_arrival; /* s */
 } ThrongMeasurement;

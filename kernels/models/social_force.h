@@ -29,7 +29,7 @@ KERNEL_FN void social_force_wish(const Step *step, const Batch *batch) {
     if (!any_lane(own))
         return;
     Course course = load_course(COURSES(step), &batch->slots);
-    Manners manners = begin_manners(step, batch, &self);
+    Manners manners = begin_manners(step, batch, &self, &course);
     Real strength = GROUP_REAL(step, &self, social_strength), range = GROUP_REAL(step, &self, social_range);
     Real rear_weight = GROUP_REAL(step, &self, rear_weight);
     Vec2 force = wall_force(step, batch, &self, course.direction), parting = zero2();
@@ -47,6 +47,6 @@ KERNEL_FN void social_force_wish(const Step *step, const Batch *batch) {
     Real influence = pick(manners.under_way, saturate(course.remaining * reciprocal(course.speed + self.body.radius) - 0.5f), 0.0f);
     Vec2 desired = add(mannerly_velocity(&self, &course, &manners, course.speed, splat(0.0f)), parting);
     Real relaxation_time = maximum(GROUP_REAL(step, &self, relaxation_time) * influence, step->dt);
-    Vec2 acceleration = add_scaled(scale(force, pick(manners.jammed, 0.3f, 1.0f) * influence), subtract(desired, self.motion.velocity), 1.0f / relaxation_time);
+    Vec2 acceleration = add_scaled(scale(force, pick(manners.held_up, 0.3f, 1.0f) * influence), subtract(desired, self.motion.velocity), 1.0f / relaxation_time);
     make_wish(step, batch, own, limit_length(add_scaled(self.motion.velocity, acceleration, splat(step->dt)), self.aim.max_speed));
 }

@@ -5,13 +5,19 @@
 #pragma once
 
 #include "../manners.h"
+#include "../walls.h"
 
-#define HEADWAY 0.45f        /* s that people keep to the one whom they follow */
-#define CROWDING_RANGE 1.2f  /* m of gap within which a neighbour adds to the crowding */
-#define FREE_CROWDING 0.25f  /* crowding that slows nobody */
-#define CROWDING_DRAG 0.3f   /* the share of the speed lost for each unit above that */
-#define SLOWEST_SHARE 0.25f  /* of the speed: crowding alone never stops anybody */
+#define HEADWAY 0.4f /* s that people keep to the one whom they follow */
+#define LANE_WIDTH 0.9f /* of the radii added: one who is farther to the side is not followed */
+#define MERGE_WIDTH 0.5f /* the same, added where two ways meet at a right angle */
+#define CROWDING_RANGE 3.0f /* of the radii added: the gap within which a neighbour adds to the crowding */
+#define FREE_CROWDING 0.25f /* crowding that slows nobody */
+#define CROWDING_DRAG 0.3f /* the share of the speed lost for each unit above that */
+#define SLOWEST_SHARE 0.25f /* of the speed: crowding alone never stops anybody */
 #define SPREADING_GAIN 0.25f /* the swerve away from the more crowded side */
+#define WALL_SHYNESS 0.3f /* the swerve away from a wall at a touch */
+#define WALL_RANGE 1.0f /* radii of gap at which that ends */
+#define REAR_WEIGHT 0.3f /* how much one who is beside counts, where one ahead counts 1 */
 
 typedef struct Pace {
     Real gap;      /* to the one whom the agent follows */
@@ -21,13 +27,26 @@ typedef struct Pace {
 
 KERNEL_FN void feel_crowd(const Course *course, const Encounter *met, Pace *pace) {
     /* Of two whose ways merge, exactly one counts as following. */
-    Mask follows = met->walking & (met->ahead > 0.0f) & (absolute(met->left) < 0.9f * met->radii) & (met->alignment > 0.0f) &
+    Mask follows = met->walking & (met->ahead > 0.0f) & (met->alignment > 0.0f) &
+                   (absolute(met->left) < (LANE_WIDTH + MERGE_WIDTH * (1.0f - met->alignment)) * met->radii) &
                    (met->ahead + dot(met->neighbor.offset, met->course.direction) > 0.0f);
     pace->gap = pick(follows, minimum(pace->gap, met->gap), pace->gap);
-    Real weight = pick(met->walking, square(saturate(1.0f - met->gap * (1.0f / CROWDING_RANGE))), 0.0f);
+    Real weight = pick(met->walking, square(saturate(1.0f - met->relative_gap * (1.0f / CROWDING_RANGE))), 0.0f);
     Real forward = dot(course->direction, met->towards);
-    pace->crowding += weight * saturate(0.3f + forward);
+    pace->crowding += weight * saturate(REAR_WEIGHT + forward);
     pace->to_left += weight * cross(course->direction, met->towards) * saturate(1.0f + forward);
+}
+
+/* People do not brush along a wall if they can help it. */
+KERNEL_FN Real swerve_from_walls(const Step *step, const Batch *batch, const Self *self, const Course *course) {
+    Real swerve = splat(0.0f);
+    Wall wall;
+    Mask more = every_lane(true);
+    for (int32_t row = 0; row < 2 && next_near_wall(step, batch, self, row, &more, &wall); row++) {
+        Real nearness = saturate(1.0f - ((wall.distance - wall.thickness) / self->body.radius - 1.0f) * (1.0f / WALL_RANGE));
+        swerve += pick(more, nearness * cross(course->direction, away_from(&wall)), 0.0f);
+    }
+    return WALL_SHYNESS * clamp(swerve, -1.0f, 1.0f);
 }
 
 KERNEL_FN void walker_wish(const Step *step, const Batch *batch) {
@@ -36,7 +55,7 @@ KERNEL_FN void walker_wish(const Step *step, const Batch *batch) {
     if (!any_lane(own))
         return;
     Course course = load_course(COURSES(step), &batch->slots);
-    Manners manners = begin_manners(step, batch, &self);
+    Manners manners = begin_manners(step, batch, &self, &course);
     Pace pace = {splat(ENDLESS), splat(0.0f), splat(0.0f)};
     for (int32_t row = 0; row < step->neighbors.rows; row++) {
         Encounter met;
@@ -48,6 +67,6 @@ KERNEL_FN void walker_wish(const Step *step, const Batch *batch) {
     Real share = clamp(1.0f - CROWDING_DRAG * (pace.crowding - FREE_CROWDING), SLOWEST_SHARE, 1.0f);
     Real speed = minimum(course.speed * share, maximum(pace.gap, 0.0f) * (1.0f / HEADWAY));
     Mask slows = manners.under_way & (GROUP_INT(step, &self, slows_in_crowds) != 0);
-    Real swerve = pick(slows, -SPREADING_GAIN * clamp(pace.to_left, -1.0f, 1.0f), 0.0f);
+    Real swerve = pick(slows, swerve_from_walls(step, batch, &self, &course) - SPREADING_GAIN * clamp(pace.to_left, -1.0f, 1.0f), 0.0f);
     make_wish(step, batch, own, mannerly_velocity(&self, &course, &manners, pick(slows, speed, course.speed), swerve));
 }

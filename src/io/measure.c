@@ -89,7 +89,8 @@ static bool measure_area(const Measuring *measuring) {
             density += frames[n].people / area;
             speed += frames[n].speeds / frames[n].people;
         }
-    measuring->result->density = occupied > 0 ? density / occupied : NAN;
+    double period = floor(fmin(measuring->to, trajectories->last_frame)) - ceil(fmax(measuring->from, trajectories->first_frame)) + 1;
+    measuring->result->density = period > 0 ? density / period : NAN;
     measuring->result->speed = occupied > 0 ? speed / occupied : NAN;
     return true;
 }

@@ -1,24 +1,15 @@
-/* Direction fields (Liu, Chao et al. 2022, 3.1), by fast marching from each target.
- *
- * Every node has a neighbour nearer to the target, so there is no local minimum. Ground by a wall costs more,
- * which keeps the way off inside corners and leads through the middle of doors.
- */
+/* Direction fields (Liu, Chao et al. 2022, 3.1): the distance to each target by fast marching, round walls and
+ * past gaps that are too narrow for the body. flow.c turns those distances into directions. */
 #include "base/heap.h"
 #include "field.h"
+#include "scene/flow.h"
 #include "scene/scene.h"
 #include "sight.h"
 #include "targets.h"
 
-#define WALL_RANGE 5.0f /* radii of clearance within which ground costs more */
-#define WALL_COST 0.6f  /* extra, where a body touches the wall */
-#define SQUEEZE_COST 4.0f /* extra for each radius by which it would sink in */
+#define SQUEEZE_COST 4.0f /* extra, for each radius by which a body would sink into a wall */
 #define MAX_FIELD_NODES 16e6 /* in one field */
 #define MAX_TOTAL_NODES 48e6 /* in all: 384 MB */
-
-typedef struct Node {
-    int32_t halves;
-    float distance;
-} Node;
 
 /* Until its direction is known, a node's first word holds its state. */
 enum { NODE_OPEN, NODE_SOLID, NODE_SEED, NODE_FINAL };
@@ -125,13 +116,6 @@ static void seed(March *march) {
         }
 }
 
-/* The lower of a node's two neighbours along one axis, and which way it lies. Off the lattice counts as ENDLESS. */
-static float downhill(const Node *node, int32_t stride, int32_t place, int32_t size, float *sign) {
-    float before = place > 0 ? node[-stride].distance : ENDLESS, after = place + 1 < size ? node[stride].distance : ENDLESS;
-    *sign = before < after ? -1.0f : 1.0f;
-    return minimum(before, after);
-}
-
 /* Solves |grad T| = cost at one node, from its lower neighbours (Sethian 1996). */
 static void relax_node(March *march, int32_t column, int32_t row) {
     const Lattice *lattice = &march->lattice;
@@ -140,25 +124,13 @@ static void relax_node(March *march, int32_t column, int32_t row) {
     if (column < 0 || row < 0 || column >= lattice->columns || row >= lattice->rows || node->halves != NODE_OPEN)
         return;
     float room = march->fields->clearance[at] / march->radius - 1, sign;
-    float cost = lattice->cell * (1 + WALL_COST * square(saturate(1 - room * (1 / WALL_RANGE))) + SQUEEZE_COST * maximum(-room, 0));
+    float cost = lattice->cell * (1 + SQUEEZE_COST * maximum(-room, 0));
     float a = downhill(node, 1, column, lattice->columns, &sign), b = downhill(node, lattice->columns, row, lattice->rows, &sign);
     float distance = absolute(a - b) >= cost ? minimum(a, b) + cost : 0.5f * (a + b + root(2 * square(cost) - square(a - b)));
     if (distance < node->distance) {
         node->distance = distance;
         heap_push(&march->heap, distance, at, march->error);
     }
-}
-
-static void point_downhill(March *march, int32_t column, int32_t row) {
-    const Lattice *lattice = &march->lattice;
-    Node *node = &march->nodes[row * lattice->columns + column];
-    Vec2 direction = zero2(), signs;
-    if (node->distance < ENDLESS) {
-        float a = downhill(node, 1, column, lattice->columns, &signs.x), b = downhill(node, lattice->columns, row, lattice->rows, &signs.y);
-        direction = normalize(vec2(signs.x * maximum(node->distance - a, 0), signs.y * maximum(node->distance - b, 0)));
-    }
-    direction = scale(direction, FIELD_DIRECTION_SCALE);
-    node->halves = (int32_t)(((uint32_t)to_int(direction.x) & 0xffff) | (uint32_t)to_int(direction.y) << 16);
 }
 
 static void march_field(void *context, int32_t field) {
@@ -180,9 +152,7 @@ static void march_field(void *context, int32_t field) {
         relax_node(&march, column, row - 1);
         relax_node(&march, column, row + 1);
     }
-    for (int32_t row = 0; row < lattice->rows; row++)
-        for (int32_t column = 0; column < lattice->columns; column++)
-            point_downhill(&march, column, row);
+    point_along_flow(lattice, march.nodes, march.radius, march.error);
     arena_free(&scratch);
 }
 
@@ -197,7 +167,7 @@ static bool choose_lattice(SceneBuild *build, const FieldOrder *orders, int32_t 
         smallest = minimum(smallest, orders[n].radius);
     }
     double given = scene->scenario->fields->cell_size, most = fmin(MAX_FIELD_NODES, MAX_TOTAL_NODES / count);
-    float margin = (WALL_RANGE + 3) * largest + (isnan(given) ? 0 : 3 * (float)given);
+    float margin = FLOW_SCALE * largest + (isnan(given) ? 0 : 3 * (float)given);
     box = box_union(EMPTY_BOX, box, margin);
     /* Finer than 0.8 radii is better at doors, but only worth it while it is cheap. */
     float cell = isnan(given) ? minimum(lattice_over(box, 0.4f * smallest, most / 16).cell, 0.8f * smallest) : (float)given;
@@ -225,7 +195,7 @@ bool build_fields(SceneBuild *build, const FieldOrder *orders, int32_t count) {
     if (!ALLOCATE(&build->scratch, fields.clearance, size, error) || !ALLOCATE(&build->scratch, fields.errors, count, error) ||
         !ALLOCATE(build->source.arena, fields.nodes, (size_t)size * (size_t)count, error))
         return false;
-    float reach = maximum((WALL_RANGE + 1) * largest, 3 * fields.lattice.cell);
+    float reach = largest + 3 * fields.lattice.cell;
     for (int32_t at = 0; at < size; at++)
         fields.clearance[at] = reach;
     for (int32_t n = 0; n < step->walls.count; n++)

@@ -174,10 +174,10 @@ static void close_cuda(Backend *backend) {
         return;
     if (driver->cuCtxPushCurrent(cuda->context) == CUDA_SUCCESS) {
         CUstream streams[] = {cuda->stream, cuda->copy_stream};
-        for (int n = 0; n < 2 && streams[n]; n++) {
+        for (int n = 0; n < 2 && streams[n]; n++)
             driver->cuStreamSynchronize(streams[n]);
+        for (int n = 0; n < 2 && streams[n]; n++)
             driver->cuStreamDestroy(streams[n]);
-        }
         for (size_t n = 0; n < cuda->allocation_count; n++) {
             if (cuda->allocations[n].device)
                 driver->cuMemFree(cuda->allocations[n].device);

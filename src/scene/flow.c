@@ -1,0 +1,88 @@
+/* Shortest ways all meet at the inside of a corner, so a crowd that followed them would walk in single file.
+ *
+ * Instead, exp(-distance / scale) is left to diffuse, with walls as insulators, and agents climb that. Its
+ * gradient runs along walls and fills the width of corners and doors, as a fluid does. Each direction is then
+ * tilted, if need be, so that the true distance falls along it: there is no local minimum.
+ */
+#include "scene/flow.h"
+
+#define LEAST_DESCENT 0.35f /* the cosine between a direction and the shortest way */
+
+/* The exponential would underflow, so `gain` holds only the factor by which diffusion has changed it. */
+typedef struct Flow {
+    const Lattice *lattice;
+    Node *nodes;
+    float *gain;
+    float half_rate; /* 1 / (2 scale) */
+} Flow;
+
+/* The diffused value at `other`, in units of the undiffused one at `at`. A Pade form stands for the exponential. */
+static float value_from(const Flow *flow, int32_t at, int32_t other) {
+    float half = clamp((flow->nodes[at].distance - flow->nodes[other].distance) * flow->half_rate, -0.5f, 0.5f);
+    return flow->gain[other] * (1 + half) / (1 - half);
+}
+
+static bool is_open(const Flow *flow, int32_t at) {
+    return flow->nodes[at].distance < ENDLESS;
+}
+
+/* One implicit step along an axis, by Thomas's algorithm. Its coefficients borrow the nodes' first words. */
+static void diffuse(const Flow *flow, bool along_rows, float rate) {
+    int32_t columns = flow->lattice->columns, rows = flow->lattice->rows, stride = along_rows ? 1 : columns;
+    for (int32_t row = 0, at = 0; row < rows; row++)
+        for (int32_t column = 0; column < columns; column++, at++) {
+            if (!is_open(flow, at))
+                continue;
+            float pivot = 1, upper = (along_rows ? column + 1 < columns : row + 1 < rows) && is_open(flow, at + stride) ? rate : 0;
+            if ((along_rows ? column : row) > 0 && is_open(flow, at - stride)) {
+                pivot += rate - rate * from_bits(flow->nodes[at - stride].halves);
+                flow->gain[at] += rate * value_from(flow, at, at - stride);
+            }
+            float inverse = 1 / (pivot + upper);
+            flow->nodes[at].halves = to_bits(upper * inverse);
+            flow->gain[at] *= inverse;
+        }
+    for (int32_t at = columns * rows - 1; at >= 0; at--)
+        if (is_open(flow, at) && flow->nodes[at].halves != 0)
+            flow->gain[at] += from_bits(flow->nodes[at].halves) * value_from(flow, at, at + stride);
+}
+
+static float slope(const Flow *flow, int32_t at, int32_t stride, int32_t place, int32_t size) {
+    float before = place > 0 && is_open(flow, at - stride) ? value_from(flow, at, at - stride) : flow->gain[at];
+    float after = place + 1 < size && is_open(flow, at + stride) ? value_from(flow, at, at + stride) : flow->gain[at];
+    return (after - before) / (4 * flow->gain[at] * flow->half_rate * flow->lattice->cell);
+}
+
+static Vec2 direction_of(const Flow *flow, int32_t column, int32_t row) {
+    int32_t columns = flow->lattice->columns, rows = flow->lattice->rows, at = row * columns + column;
+    const Node *node = &flow->nodes[at];
+    Vec2 signs;
+    float across = downhill(node, 1, column, columns, &signs.x), up = downhill(node, columns, row, rows, &signs.y);
+    Vec2 shortest = normalize(vec2(signs.x * maximum(node->distance - across, 0), signs.y * maximum(node->distance - up, 0)));
+    /* The slope is about 1 on open ground. The shortest way takes over where it is flat, and near the target. */
+    Vec2 smooth = {slope(flow, at, 1, column, columns), slope(flow, at, columns, row, rows)};
+    float trust = saturate(4 * node->distance * flow->half_rate - 0.3f);
+    Vec2 direction = normalize(add_scaled(scale(smooth, trust), shortest, 1 - trust + maximum(0.3f - length(smooth), 0.02f)));
+    return normalize(add_scaled(direction, shortest, maximum(LEAST_DESCENT - dot(direction, shortest), 0)));
+}
+
+void point_along_flow(const Lattice *lattice, Node *nodes, float radius, ThrongError *error) {
+    /* Shares of the whole diffusion. The short steps at the end rub out the streaks that splitting leaves. */
+    static const float steps[] = {0.3f, 0.3f, 0.2f, 0.1f, 0.06f, 0.03f, 0.01f};
+    float spread = maximum(FLOW_SCALE * radius, 4 * lattice->cell);
+    int32_t count = lattice->columns * lattice->rows;
+    Arena scratch = {0};
+    Flow flow = {lattice, nodes, NULL, 0.5f / spread};
+    if (!ALLOCATE(&scratch, flow.gain, count, error))
+        return;
+    for (int32_t at = 0; at < count; at++)
+        flow.gain[at] = 1;
+    for (size_t n = 0; n < 2 * sizeof steps / sizeof *steps; n++)
+        diffuse(&flow, (n + n / 2) % 2, steps[n / 2] * square(spread * lattice->inverse_cell));
+    for (int32_t row = 0, at = 0; row < lattice->rows; row++)
+        for (int32_t column = 0; column < lattice->columns; column++, at++) {
+            Vec2 direction = is_open(&flow, at) ? scale(direction_of(&flow, column, row), FIELD_DIRECTION_SCALE) : zero2();
+            nodes[at].halves = (int32_t)(((uint32_t)to_int(direction.x) & 0xffff) | (uint32_t)to_int(direction.y) << 16);
+        }
+    arena_free(&scratch);
+}

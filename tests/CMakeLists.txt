@@ -1,0 +1,33 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(CHECK REQUIRED IMPORTED_TARGET check)
+find_path(SIMDE_INCLUDE simde/x86/avx512.h REQUIRED)
+
+# The sixteen-lane code on portable intrinsics, so that it is tested on processors without AVX-512 too.
+add_variant(portable512 -DTHRONG_LANES_AVX512 "-DTHRONG_INTRINSICS=<simde/x86/avx512.h>" -DSIMDE_ENABLE_NATIVE_ALIASES
+            -O1 -fno-sanitize=all -Wno-psabi)
+target_include_directories(variant_portable512 SYSTEM PRIVATE ${SIMDE_INCLUDE})
+
+file(GLOB UNIT_SOURCES CONFIGURE_DEPENDS unit/*.c)
+if(NOT HAS_CUDA)
+    list(FILTER UNIT_SOURCES EXCLUDE REGEX "test_(cuda|standin)\\.c$")
+endif()
+add_executable(unit_tests ${UNIT_SOURCES} $<TARGET_OBJECTS:variant_portable512>)
+target_link_libraries(unit_tests PRIVATE throng_static throng_insides PkgConfig::CHECK)
+target_include_directories(unit_tests PRIVATE standin)
+target_compile_definitions(unit_tests PRIVATE HAS_CUDA=$<BOOL:${HAS_CUDA}>)
+add_test(NAME unit COMMAND unit_tests)
+
+if(HAS_CUDA)
+    enable_language(CXX)
+    add_library(standin SHARED standin/driver.c standin/memory.c standin/streams.c standin/threads.c standin/kernels.cpp)
+    target_include_directories(standin PRIVATE ${PROJECT_SOURCE_DIR}/kernels)
+    target_include_directories(standin SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+    # It guards its own memory, and its fibers would confuse AddressSanitizer and a shadow stack.
+    target_compile_options(standin PRIVATE -O2 -fno-sanitize=address -fcf-protection=none -Wno-unknown-pragmas)
+    set_target_properties(standin PROPERTIES OUTPUT_NAME cuda SOVERSION 1 CXX_VISIBILITY_PRESET hidden
+                                             LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/standin)
+    set_tests_properties(unit PROPERTIES ENVIRONMENT LD_LIBRARY_PATH=${PROJECT_BINARY_DIR}/standin)
+
+    add_test(NAME unit_on_a_real_gpu COMMAND unit_tests --real-gpu)
+    set_tests_properties(unit_on_a_real_gpu PROPERTIES SKIP_RETURN_CODE 77)
+endif()

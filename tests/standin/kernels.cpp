@@ -1,0 +1,45 @@
+// The CUDA sources as host code: just enough of the language for them, and a table of their entry points.
+#include <cmath>
+#include <cstring>
+
+#include "standin.h"
+
+#define __CUDACC__
+#define __device__
+#define __global__
+#define __grid_constant__
+#define __launch_bounds__(threads)
+#define __forceinline__ inline
+#define __noinline__
+#define __shared__ static __attribute__((section("standin_shared")))
+#define __syncthreads meet_block
+#define __shfl_up_sync shuffle_up
+
+// One thread runs at a time, so plain operations are atomic.
+static int32_t atomicAdd(int32_t *total, int32_t amount) {
+    return (*total += amount) - amount;
+}
+
+static void atomicMax(int32_t *highest, int32_t value) {
+    *highest = value > *highest ? value : *highest;
+}
+
+#include "cuda/entry.cu"
+
+extern "C" char __start_standin_shared[], __stop_standin_shared[];
+
+void spoil_shared_memory(void) {
+    memset(__start_standin_shared, 0x5b, static_cast<size_t>(__stop_standin_shared - __start_standin_shared));
+}
+
+#define HOST_KERNEL(name, Argument)                                                                          \
+    {"throng_" #name, sizeof(Argument), [](const void *argument) { throng_##name(*static_cast<const Argument *>(argument)); }},
+#define STEP_KERNEL(name, ...) HOST_KERNEL(name, Step)
+
+const HostKernel *find_host_kernel(const char *name) {
+    static const HostKernel kernels[] = {KERNEL_LIST(STEP_KERNEL, STEP_KERNEL, STEP_KERNEL) SORT_ENTRIES(HOST_KERNEL)};
+    for (const HostKernel &kernel : kernels)
+        if (strcmp(kernel.name, name) == 0)
+            return &kernel;
+    return nullptr;
+}

@@ -1,0 +1,55 @@
+/* Queues of work that run only when somebody waits, so that a missing wait shows as stale data. */
+#include <fenv.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "standin.h"
+
+void enqueue(struct CUstream_st *stream, Work work) {
+    if (stream->done == stream->queued)
+        stream->first = stream->done;
+    if (stream->queued - stream->first == stream->capacity) {
+        stream->capacity = 2 * stream->capacity + 64;
+        Work *larger = realloc(stream->work, stream->capacity * sizeof work);
+        if (!larger)
+            misuse("the host has no memory left for the queue");
+        stream->work = larger;
+    }
+    stream->work[stream->queued++ - stream->first] = work;
+}
+
+static void run_until(struct CUstream_st *stream, size_t done) {
+    for (; stream->done < done; stream->done++) {
+        const Work *work = &stream->work[stream->done - stream->first];
+        switch (work->kind) {
+        case WORK_KERNEL:
+            run_grid(work->kernel, work->from, work->blocks, work->threads, work->threads_meet);
+            free((void *)work->from);
+            break;
+        case WORK_COPY:
+            memcpy(work->to, work->from, work->size);
+            *(unsigned char *)work->to ^= work->corrupts;
+            break;
+        case WORK_FILL:
+            for (size_t n = 0; n < work->size; n++)
+                ((unsigned *)work->to)[n] = work->value;
+            break;
+        case WORK_WAIT:
+            run_until(work->other, work->size);
+            break;
+        }
+    }
+}
+
+/* A device has its own rounding mode, whatever the host's is. */
+void drain(struct CUstream_st *stream) {
+    if (stream->done == stream->queued)
+        return;
+    fenv_t host;
+    fegetenv(&host);
+    fesetenv(FE_DFL_ENV);
+    open_device_memory();
+    run_until(stream, stream->queued);
+    close_device_memory();
+    fesetenv(&host);
+}

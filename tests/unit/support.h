@@ -1,0 +1,43 @@
+/* What the unit tests share. Each runs in a process of its own, so none has to tidy up after a failure. */
+#pragma once
+
+#include <check.h>
+#undef fail /* Check's old name for ck_abort_msg */
+
+#include "core/world.h"
+#include "scene/scene.h"
+
+/* Loop tests run over these: scalar, avx2, avx512, the same on portable intrinsics, and cuda. */
+enum { BACKEND_COUNT = 4 + HAS_CUDA };
+
+/* Null only for instructions that this processor lacks. */
+Backend *open_test_backend(int index, int threads);
+
+/* JSON with ' for ". */
+PRINTF_LIKE(1) ThrongScene *scene_from(const char *format, ...);
+
+/* The world is entered. False if this processor cannot run the backend. */
+bool open_test_world(World *world, const ThrongScene *scene, int backend, int threads);
+void close_test_world(World *world);
+
+/* Copies device memory into a new block, which the caller frees. */
+void *download(World *world, const void *device, size_t size);
+
+ThrongFrame run_frames(World *world, int32_t frames);
+
+/* Seeded, in [low, high). */
+double draw(uint64_t *state, double low, double high);
+
+/* Walls of every kind, both models, exits, routes, an area, three sizes, and agents who are pinned or leave. */
+ThrongScene *busy_scene(void);
+
+void add_elementary_tests(TCase *tests);
+void add_linear_program_tests(TCase *tests);
+void add_orca_tests(TCase *tests);
+void add_sort_tests(TCase *tests);
+void add_nearest_tests(TCase *tests);
+void add_parity_tests(TCase *tests);
+void add_navigation_tests(TCase *tests);
+void add_api_tests(TCase *tests);
+void add_cuda_tests(TCase *tests);
+void add_standin_tests(TCase *tests);

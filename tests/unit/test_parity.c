@@ -1,0 +1,72 @@
+/* The promise: the same bits on every backend and thread count, and across a save and a restore. */
+#include "base/hash.h"
+#include "support.h"
+
+enum { STEPS = 200 };
+
+static uint64_t finish(World *world) {
+    ThrongFrame frame = run_frames(world, STEPS / world->blueprint->steps_a_frame - world->frame);
+    uint64_t bits = hash_bytes(world_checksum(world), frame.agents, (size_t)frame.count * sizeof *frame.agents);
+    ck_assert_int_lt(frame.count, world->blueprint->count);
+    close_test_world(world);
+    return bits;
+}
+
+static ThrongScene *textbook_scene(void) {
+    return scene_from("{'version': 1, 'frames': 0, 'fps': 10, 'textbook': true, 'obstacles': [{'wall': [[0, -5], [0, 5]]}, {'circle': {'center': [5, 8], 'radius': 2}}],"
+                      "'groups': [{'spawn': {'polygon': [[-15, -15], [15, -15], [15, 15], [-15, 15]], 'count': 1100}, 'radius': [0.15, 0.4],"
+                      "'goal': {'point': [4, 0]}, 'on_arrival': 'leave'}]}");
+}
+
+START_TEST(every_backend_gives_the_scalar_bits) {
+    static const int threads[] = {1, 2, 7};
+    ThrongScene *scene = _i % 2 ? textbook_scene() : busy_scene();
+    int backend = _i / 2;
+    World world;
+    open_test_world(&world, scene, 0, 1);
+    uint64_t expected = finish(&world);
+    for (int n = 0; n < (backend < 4 ? COUNT_OF(threads) : 1); n++)
+        if (open_test_world(&world, scene, backend, threads[n]))
+            ck_assert_msg(finish(&world) == expected, "backend %d differs on %d threads", backend, threads[n]);
+    release_scene(scene);
+}
+END_TEST
+
+START_TEST(a_restored_world_goes_on_as_the_saved_one_does) {
+    ThrongScene *scene = busy_scene();
+    Arena arena = {0};
+    Snapshot snapshot;
+    World world;
+    open_test_world(&world, scene, 0, 1);
+    run_frames(&world, 131 / scene->blueprint.steps_a_frame);
+    world_save(&world, &arena, &snapshot);
+    uint64_t expected = finish(&world);
+    if (open_test_world(&world, scene, _i, 2)) {
+        world_restore(&world, &snapshot);
+        ck_assert(finish(&world) == expected);
+    }
+    arena_free(&arena);
+    release_scene(scene);
+}
+END_TEST
+
+START_TEST(the_checksum_sees_every_field) {
+    ThrongScene *scene = busy_scene();
+    World world;
+    open_test_world(&world, scene, 0, 1);
+    for (Field field = 0; field < FIELD_COUNT; field++) {
+        uint64_t before = world_checksum(&world);
+        float *word = &world.step.agents[field][700].a;
+        *word = from_bits(to_bits(*word) ^ 1);
+        ck_assert(world_checksum(&world) != before);
+    }
+    close_test_world(&world);
+    release_scene(scene);
+}
+END_TEST
+
+void add_parity_tests(TCase *tests) {
+    tcase_add_loop_test(tests, every_backend_gives_the_scalar_bits, 0, 2 * BACKEND_COUNT);
+    tcase_add_loop_test(tests, a_restored_world_goes_on_as_the_saved_one_does, 0, BACKEND_COUNT);
+    tcase_add_test(tests, the_checksum_sees_every_field);
+}
