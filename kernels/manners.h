@@ -22,7 +22,7 @@
 typedef struct Encounter {
     Neighbor neighbor;
     Course course; /* the neighbour's */
-    Real radii, gap, relative_gap;
+    Real distance, radii, gap;
     Vec2 towards;
     Real ahead, left;
     Real alignment; /* the cosine between the two courses */
@@ -36,7 +36,7 @@ KERNEL_FN bool load_encounter(const Step *step, const Batch *batch, const Self *
     met->course = load_course(COURSES(step), &met->neighbor.slots);
     met->radii = self->body.radius + met->neighbor.body.radius;
     met->gap = distance - met->radii;
-    met->relative_gap = met->gap / met->radii;
+    met->distance = distance;
     met->towards = scale(met->neighbor.offset, reciprocal(distance));
     met->ahead = dot(course->direction, met->neighbor.offset);
     met->left = cross(course->direction, met->neighbor.offset);
@@ -64,7 +64,7 @@ KERNEL_FN Manners begin_manners(const Step *step, const Batch *batch, const Self
 KERNEL_FN void pass(Manners *manners, const Course *course, const Encounter *met) {
     Real left = met->left + KEEP_RIGHT * met->radii;
     Mask in_lane = met->neighbor.present & (met->ahead > 0.0f) & (met->ahead < course->remaining) & (absolute(met->left) < PASSING_WIDTH * met->radii);
-    Real urge = pick(met->walking, saturate(CROSSING_URGE - met->alignment), 0.5f) * saturate(1.0f - met->relative_gap * (1.0f / PASSING_RANGE));
+    Real urge = pick(met->walking, saturate(CROSSING_URGE - met->alignment), 0.5f) * saturate(1.0f - met->gap / (PASSING_RANGE * met->radii));
     manners->sidestep += pick(in_lane, pick(left > 0.0f, -urge, urge), 0.0f);
 }
 

@@ -2,20 +2,25 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(CHECK REQUIRED IMPORTED_TARGET check)
 find_path(SIMDE_INCLUDE simde/x86/avx512.h REQUIRED)
 
-# The sixteen-lane code on portable intrinsics, so that it is tested on processors without AVX-512 too.
-add_variant(portable512 -DTHRONG_LANES_AVX512 "-DTHRONG_INTRINSICS=<simde/x86/avx512.h>" -DSIMDE_ENABLE_NATIVE_ALIASES
-            -O1 -fno-sanitize=all -Wno-psabi)
-target_include_directories(variant_portable512 SYSTEM PRIVATE ${SIMDE_INCLUDE})
-
 file(GLOB UNIT_SOURCES CONFIGURE_DEPENDS unit/*.c)
 if(NOT HAS_CUDA)
     list(FILTER UNIT_SOURCES EXCLUDE REGEX "test_(cuda|standin)\\.c$")
 endif()
-add_executable(unit_tests ${UNIT_SOURCES} $<TARGET_OBJECTS:variant_portable512>)
+add_executable(unit_tests ${UNIT_SOURCES})
 target_link_libraries(unit_tests PRIVATE throng_static throng_insides PkgConfig::CHECK)
 target_include_directories(unit_tests PRIVATE standin)
 target_compile_definitions(unit_tests PRIVATE HAS_CUDA=$<BOOL:${HAS_CUDA}>)
 add_test(NAME unit COMMAND unit_tests)
+
+# The sixteen-lane code on portable intrinsics, so that it is tested on processors without AVX-512 too.
+# It is slow to compile, so the sanitized build leaves it to the plain one.
+if(NOT THRONG_SANITIZE)
+    add_variant(portable512 -DTHRONG_LANES_AVX512 "-DTHRONG_INTRINSICS=<simde/x86/avx512.h>"
+                -DSIMDE_ENABLE_NATIVE_ALIASES -O1 -Wno-psabi)
+    target_include_directories(variant_portable512 SYSTEM PRIVATE ${SIMDE_INCLUDE})
+    target_sources(unit_tests PRIVATE $<TARGET_OBJECTS:variant_portable512>)
+    target_compile_definitions(unit_tests PRIVATE HAS_PORTABLE)
+endif()
 
 if(HAS_CUDA)
     enable_language(CXX)

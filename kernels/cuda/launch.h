@@ -30,5 +30,6 @@ enum {
     SORT_ENTRIES(SORT_ENTRY_ID) ENTRY_COUNT
 };
 
+/* Without the bound of one block, ptxas spills registers to fit more. */
 #define ENTRY_POINT(name, Argument, argument)                                                                \
-    extern "C" __global__ void __launch_bounds__(BLOCK_THREADS) throng_##name(const __grid_constant__ Argument argument)
+    extern "C" __global__ void __launch_bounds__(BLOCK_THREADS, 1) throng_##name(const __grid_constant__ Argument argument)

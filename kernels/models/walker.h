@@ -10,7 +10,7 @@
 #define HEADWAY 0.4f /* s that people keep to the one whom they follow */
 #define LANE_WIDTH 0.9f /* of the radii added: one who is farther to the side is not followed */
 #define MERGE_WIDTH 0.5f /* the same, added where two ways meet at a right angle */
-#define CROWDING_RANGE 3.0f /* of the radii added: the gap within which a neighbour adds to the crowding */
+#define CROWDING_RANGE 2.0f /* m within which a neighbour adds to the crowding, among bodies of human size */
 #define FREE_CROWDING 0.25f /* crowding that slows nobody */
 #define CROWDING_DRAG 0.3f /* the share of the speed lost for each unit above that */
 #define SLOWEST_SHARE 0.25f /* of the speed: crowding alone never stops anybody */
@@ -23,6 +23,7 @@ typedef struct Pace {
     Real gap;      /* to the one whom the agent follows */
     Real crowding; /* neighbours ahead, each weighted by nearness */
     Real to_left;  /* how much more of the crowd is on the left */
+    Real inverse_range;
 } Pace;
 
 KERNEL_FN void feel_crowd(const Course *course, const Encounter *met, Pace *pace) {
@@ -31,7 +32,7 @@ KERNEL_FN void feel_crowd(const Course *course, const Encounter *met, Pace *pace
                    (absolute(met->left) < (LANE_WIDTH + MERGE_WIDTH * (1.0f - met->alignment)) * met->radii) &
                    (met->ahead + dot(met->neighbor.offset, met->course.direction) > 0.0f);
     pace->gap = pick(follows, minimum(pace->gap, met->gap), pace->gap);
-    Real weight = pick(met->walking, square(saturate(1.0f - met->relative_gap * (1.0f / CROWDING_RANGE))), 0.0f);
+    Real weight = pick(met->walking, square(saturate(1.0f - met->distance * pace->inverse_range)), 0.0f);
     Real forward = dot(course->direction, met->towards);
     pace->crowding += weight * saturate(REAR_WEIGHT + forward);
     pace->to_left += weight * cross(course->direction, met->towards) * saturate(1.0f + forward);
@@ -56,7 +57,7 @@ KERNEL_FN void walker_wish(const Step *step, const Batch *batch) {
         return;
     Course course = load_course(COURSES(step), &batch->slots);
     Manners manners = begin_manners(step, batch, &self, &course);
-    Pace pace = {splat(ENDLESS), splat(0.0f), splat(0.0f)};
+    Pace pace = {splat(ENDLESS), splat(0.0f), splat(0.0f), clamp(self.body.radius, 0.15f, 0.3f) / (CROWDING_RANGE * self.body.radius)};
     for (int32_t row = 0; row < step->neighbors.rows; row++) {
         Encounter met;
         if (!load_encounter(step, batch, &self, &course, row, &met))

@@ -152,7 +152,7 @@ static void march_field(void *context, int32_t field) {
         relax_node(&march, column, row - 1);
         relax_node(&march, column, row + 1);
     }
-    point_along_flow(lattice, march.nodes, march.radius, march.error);
+    point_along_flow(lattice, march.nodes, fields->clearance, march.radius, march.error);
     arena_free(&scratch);
 }
 
@@ -195,7 +195,7 @@ bool build_fields(SceneBuild *build, const FieldOrder *orders, int32_t count) {
     if (!ALLOCATE(&build->scratch, fields.clearance, size, error) || !ALLOCATE(&build->scratch, fields.errors, count, error) ||
         !ALLOCATE(build->source.arena, fields.nodes, (size_t)size * (size_t)count, error))
         return false;
-    float reach = largest + 3 * fields.lattice.cell;
+    float reach = 2 * largest + 3 * fields.lattice.cell;
     for (int32_t at = 0; at < size; at++)
         fields.clearance[at] = reach;
     for (int32_t n = 0; n < step->walls.count; n++)

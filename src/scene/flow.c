@@ -1,18 +1,20 @@
 /* Shortest ways all meet at the inside of a corner, so a crowd that followed them would walk in single file.
  *
  * Instead, exp(-distance / scale) is left to diffuse, with walls as insulators, and agents climb that. Its
- * gradient runs along walls and fills the width of corners and doors, as a fluid does. Each direction is then
- * tilted, if need be, so that the true distance falls along it: there is no local minimum.
+ * gradient runs along walls and fills the width of corners and doors, as a fluid does. It is followed only
+ * where the true distance falls along it too, so there is no local minimum.
  */
 #include "scene/flow.h"
 
-#define LEAST_DESCENT 0.35f /* the cosine between a direction and the shortest way */
+#define AGREEMENT 0.5f /* the cosine with the shortest way from which the flow is followed alone */
 
 /* The exponential would underflow, so `gain` holds only the factor by which diffusion has changed it. */
 typedef struct Flow {
     const Lattice *lattice;
     Node *nodes;
+    const float *clearance;
     float *gain;
+    float radius;
     float half_rate; /* 1 / (2 scale) */
 } Flow;
 
@@ -50,7 +52,7 @@ static void diffuse(const Flow *flow, bool along_rows, float rate) {
 static float slope(const Flow *flow, int32_t at, int32_t stride, int32_t place, int32_t size) {
     float before = place > 0 && is_open(flow, at - stride) ? value_from(flow, at, at - stride) : flow->gain[at];
     float after = place + 1 < size && is_open(flow, at + stride) ? value_from(flow, at, at + stride) : flow->gain[at];
-    return (after - before) / (4 * flow->gain[at] * flow->half_rate * flow->lattice->cell);
+    return (after - before) / flow->gain[at];
 }
 
 static Vec2 direction_of(const Flow *flow, int32_t column, int32_t row) {
@@ -59,20 +61,20 @@ static Vec2 direction_of(const Flow *flow, int32_t column, int32_t row) {
     Vec2 signs;
     float across = downhill(node, 1, column, columns, &signs.x), up = downhill(node, columns, row, rows, &signs.y);
     Vec2 shortest = normalize(vec2(signs.x * maximum(node->distance - across, 0), signs.y * maximum(node->distance - up, 0)));
-    /* The slope is about 1 on open ground. The shortest way takes over where it is flat, and near the target. */
-    Vec2 smooth = {slope(flow, at, 1, column, columns), slope(flow, at, columns, row, rows)};
-    float trust = saturate(4 * node->distance * flow->half_rate - 0.3f);
-    Vec2 direction = normalize(add_scaled(scale(smooth, trust), shortest, 1 - trust + maximum(0.3f - length(smooth), 0.02f)));
-    return normalize(add_scaled(direction, shortest, maximum(LEAST_DESCENT - dot(direction, shortest), 0)));
+    /* The shortest way takes over near the target, against a wall, and where the two disagree. */
+    Vec2 smooth = normalize(vec2(slope(flow, at, 1, column, columns), slope(flow, at, columns, row, rows)));
+    float trust = saturate(4 * node->distance * flow->half_rate - 0.3f) * saturate((flow->clearance[at] - flow->radius) / (0.5f * flow->radius) - 0.2f) *
+                  saturate(dot(smooth, shortest) / AGREEMENT);
+    return normalize(add_scaled(scale(smooth, trust), shortest, 1 - trust));
 }
 
-void point_along_flow(const Lattice *lattice, Node *nodes, float radius, ThrongError *error) {
+void point_along_flow(const Lattice *lattice, Node *nodes, const float *clearance, float radius, ThrongError *error) {
     /* Shares of the whole diffusion. The short steps at the end rub out the streaks that splitting leaves. */
     static const float steps[] = {0.3f, 0.3f, 0.2f, 0.1f, 0.06f, 0.03f, 0.01f};
     float spread = maximum(FLOW_SCALE * radius, 4 * lattice->cell);
     int32_t count = lattice->columns * lattice->rows;
     Arena scratch = {0};
-    Flow flow = {lattice, nodes, NULL, 0.5f / spread};
+    Flow flow = {lattice, nodes, clearance, NULL, radius, 0.5f / spread};
     if (!ALLOCATE(&scratch, flow.gain, count, error))
         return;
     for (int32_t at = 0; at < count; at++)

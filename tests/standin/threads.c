@@ -25,6 +25,13 @@ typedef struct Fiber {
     unsigned reach;
 } Fiber;
 
+/* Callers must assume nothing about the registers that these leave alone. */
+#ifdef __clang__
+#define OPAQUE __attribute__((noinline))
+#else
+#define OPAQUE __attribute__((noipa))
+#endif
+
 Index threadIdx, blockIdx;
 
 static Fiber fibers[MAX_BLOCK_THREADS], scheduler;
@@ -42,11 +49,11 @@ static void shuffled(unsigned *order, unsigned count) {
     }
 }
 
-static __attribute__((noinline)) void jump(Fiber *to) {
+static OPAQUE void jump(Fiber *to) {
     __builtin_longjmp(to->place, 1);
 }
 
-static __attribute__((noinline)) void switch_fiber(Fiber *from, Fiber *to) {
+static OPAQUE void switch_fiber(Fiber *from, Fiber *to) {
     if (__builtin_setjmp(from->place) == 0)
         jump(to);
 }
@@ -65,7 +72,7 @@ static void fiber_main(void) {
     }
 }
 
-static __attribute__((noinline)) void start_fiber(Fiber *fiber) {
+static OPAQUE void start_fiber(Fiber *fiber) {
     static ucontext_t context;
     fiber->stack = malloc(STACK_BYTES);
     if (!fiber->stack || getcontext(&context) != 0)

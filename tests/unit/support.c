@@ -11,7 +11,14 @@ extern const CpuVariant cpu_variant_portable512;
 
 Backend *open_test_backend(int index, int threads) {
     ThrongError error = {0};
-    Backend *backend = index == 3 ? cpu_open(&cpu_variant_portable512, threads, &error) : backend_open(backend_name(index < 3 ? index : 3), threads, &error);
+    if (index == PORTABLE_BACKEND) {
+#ifdef HAS_PORTABLE
+        return cpu_open(&cpu_variant_portable512, threads, &error);
+#else
+        return NULL;
+#endif
+    }
+    Backend *backend = backend_open(backend_name(index < PORTABLE_BACKEND ? index : index - 1), threads, &error);
     ck_assert_msg(backend || ((index == 1 || index == 2) && error.status == THRONG_UNAVAILABLE), "%s", error.message);
     return backend;
 }

@@ -8,9 +8,9 @@
 #include "scene/scene.h"
 
 /* Loop tests run over these: scalar, avx2, avx512, the same on portable intrinsics, and cuda. */
-enum { BACKEND_COUNT = 4 + HAS_CUDA };
+enum { PORTABLE_BACKEND = 3, BACKEND_COUNT = 4 + HAS_CUDA };
 
-/* Null only for instructions that this processor lacks. */
+/* Null only for instructions that this processor or this build lacks. */
 Backend *open_test_backend(int index, int threads);
 
 /* JSON with ' for ". */

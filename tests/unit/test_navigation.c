@@ -11,7 +11,7 @@ START_TEST(a_field_holds_the_length_of_the_way_round_a_wall) {
     ThrongScene *scene = scene_from("{'version': 1, 'frames': 0, 'obstacles': [{'wall': [[0, -20], [0, 4]]}], 'groups': [{" CROWD ", 'goal': {'point': [3, 0]}}]}");
     const Navigation *navigation = &scene->blueprint.step.navigation;
     double round_the_end = 2 * sqrt(25 - 0.0625) + 0.25 * 2 * (atan2(4, 3) + asin(0.05));
-    ck_assert_double_eq_tol(sample_field(navigation, 0, vec2(-3, 0)).distance, round_the_end, 0.35);
+    ck_assert_double_eq_tol(sample_field(navigation, 0, vec2(-3, 0)).distance, round_the_end, 0.05 * round_the_end); /* first-order marching */
     ck_assert_double_eq_tol(sample_field(navigation, 0, vec2(3, -8)).distance, 8, 0.1);
     ck_assert_double_gt(sample_field(navigation, 0, vec2(-0.25f, 0)).distance, 9); /* nothing leaks through */
     release_scene(scene);
@@ -142,7 +142,7 @@ END_TEST
 
 void add_navigation_tests(TCase *tests) {
     tcase_add_test(tests, a_field_holds_the_length_of_the_way_round_a_wall);
-    tcase_add_loop_test(tests, a_field_has_no_local_minimum, 0, 6);
+    tcase_add_loop_test(tests, a_field_has_no_local_minimum, 0, 12);
     tcase_add_test(tests, a_field_passes_only_gaps_that_the_body_fits);
     tcase_add_test(tests, lines_of_sight_equal_a_test_of_every_wall);
     tcase_add_test(tests, the_oracle_leads_to_any_corner_by_nearly_the_shortest_way);

@@ -25,7 +25,7 @@ START_TEST(every_backend_gives_the_scalar_bits) {
     World world;
     open_test_world(&world, scene, 0, 1);
     uint64_t expected = finish(&world);
-    for (int n = 0; n < (backend < 4 ? COUNT_OF(threads) : 1); n++)
+    for (int n = 0; n < (backend <= PORTABLE_BACKEND ? COUNT_OF(threads) : 1); n++)
         if (open_test_world(&world, scene, backend, threads[n]))
             ck_assert_msg(finish(&world) == expected, "backend %d differs on %d threads", backend, threads[n]);
     release_scene(scene);

@@ -1,0 +1,70 @@
+"""The scenes of tests/scenes, against expect.json. The orca ones hold velocities recorded from RVO2."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from harness import ROOT, simulate, throng
+from judge import arrival_times, assert_at_rest, assert_sound, is_inside
+
+SCENES = ROOT / "tests/scenes"
+EXPECTED = json.loads((SCENES / "expect.json").read_text())
+
+
+def having(*keys):
+    return [name for name, expected in EXPECTED.items() if any(key in expected for key in keys)]
+
+
+def judge_walk(shot, expected, patience=1):
+    assert_sound(shot, expected.get("settle", 0))
+    if "arrive_by" in expected:
+        assert expected.get("arrive_after", 0) <= arrival_times(shot).max() <= expected["arrive_by"] * patience
+    if "rest_after" in expected:
+        assert_at_rest(shot, expected["rest_after"] * patience)
+    if "end_inside" in expected:
+        assert is_inside(shot.position[-1], expected["end_inside"]).all()
+    assert all(word in shot.warnings for word in expected.get("warns", []))
+    assert "warns" in expected or shot.warnings == ""
+
+
+WALKS = [name for name in EXPECTED if name.startswith("walk")]
+
+
+@pytest.mark.parametrize("name", WALKS)
+def test_walk(name):
+    judge_walk(simulate(SCENES / f"{name}.json"), EXPECTED[name])
+    throng("run", SCENES / f"{name}.json", "-o", "scalar.csv", "--backend", "scalar", "--threads", 2)
+    assert Path("scalar.csv").read_bytes() == Path("shot.csv").read_bytes()
+
+
+@pytest.mark.parametrize("name", WALKS)
+def test_walk_by_social_force(name):
+    scene = json.loads((SCENES / f"{name}.json").read_text())
+    scene["frames"] = scene["frames"] * 3 // 2
+    for group in scene["groups"]:
+        group["model"] = "social_force"
+    Path("scene.json").write_text(json.dumps(scene))
+    judge_walk(simulate("scene.json"), EXPECTED[name], patience=1.5)
+
+
+@pytest.mark.parametrize("name", having("velocities"))
+def test_textbook_velocities_are_rvo2s(name):
+    shot = simulate(SCENES / f"{name}.json")
+    recorded = np.genfromtxt(SCENES / EXPECTED[name]["velocities"], delimiter=",", names=True)
+    assert np.mean(np.hypot(shot.vx[1] - recorded["vx"], shot.vy[1] - recorded["vy"]) <= 1e-3) >= 0.995
+
+
+@pytest.mark.parametrize("name", having("same_as"))
+def test_files_from_windows_and_spreadsheets_read_like_clean_ones(name):
+    throng("run", SCENES / f"{name}.json", "-o", "saved.csv")
+    throng("run", SCENES / EXPECTED[name]["same_as"], "-o", "clean.csv")
+    assert Path("saved.csv").read_bytes() == Path("clean.csv").read_bytes()
+
+
+@pytest.mark.parametrize("name", having("refuses"))
+def test_refusals(name):
+    message = throng("run", SCENES / f"{name}.json", "-o", "shot.csv", status=2).stderr
+    assert all(word in message for word in [f"{name}.json", *EXPECTED[name]["refuses"]])
+    assert not list(Path().iterdir())
