@@ -8,8 +8,8 @@
 
 /* Overlapping bodies part over a quarter of a second. The textbook's single step looks like a kick. */
 #define PARTING_RATE 4.0f
-#define DEFERENCE 0.3f /* of the avoiding, shifted to the one without the right of way */
-#define QUEUE_HORIZON 2.0f /* how much shorter the horizon is between two who go the same way */
+#define DEFERENCE 0.42f /* of the avoiding, shifted to the one without the right of way */
+#define QUEUE_HORIZON 1.5f /* how much shorter the horizon is between two who go the same way */
 
 typedef struct Program {
     Plane planes[MAX_PLANES];
@@ -23,8 +23,8 @@ KERNEL_FN Plane courteous_plane(const Step *step, const Self *self, const Course
     Real share = pick(is_pinned(neighbor->body), 1.0f, other / (own + other));
     Course theirs = load_course(COURSES(step), &neighbor->slots);
     Real together = pick(is_under_way(self->body) & is_under_way(neighbor->body), saturate(0.5f + dot(course->direction, theirs.direction)), 0.0f);
-    Mask follows = dot(neighbor->offset, add(course->direction, theirs.direction)) > 0.0f;
-    Real deference = pick(follows, 4.0f * DEFERENCE, -4.0f * DEFERENCE) * together * share * (1.0f - share);
+    Mask behind = dot(neighbor->offset, add(course->direction, theirs.direction)) > 0.0f;
+    Real deference = pick(behind, 4.0f * DEFERENCE, -4.0f * DEFERENCE) * together * share * (1.0f - share);
     return agent_plane(self, neighbor, inverse_horizon * (1.0f + QUEUE_HORIZON * together), splat(PARTING_RATE), share, deference);
 }
 
@@ -56,10 +56,10 @@ KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *s
     program->count = count;
 }
 
-/* Returns the lanes that need relax(). */
+/* Those who stand use it under every model, as forces would never let them rest. Returns the lanes that need relax(). */
 KERNEL_FN Mask avoid(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
-    Mask avoids = (GROUP_INT(step, &self, avoids) != 0) & invert(is_pinned(self.body));
+    Mask avoids = ((GROUP_INT(step, &self, avoids) != 0) | invert(is_under_way(self.body))) & invert(is_pinned(self.body));
     if (!any_lane(avoids))
         return avoids;
     Program program;

@@ -99,19 +99,34 @@ KERNEL_FN bool lies_in_target(const Navigation *navigation, TableRow target, Vec
     return length_squared(subtract(nearest_in_target(navigation, target, point), point)) == 0.0f;
 }
 
-/* Those who stop in an area spread over as much of it as they need, and keep its edge clear. */
+KERNEL_FN bool holds_body(const Navigation *navigation, TableRow area, Vec2 center, float radius) {
+    Vec2 arm = vec2(radius, radius);
+    bool holds = true;
+    for (int corner = 0; holds && corner < 4; corner++, arm = left_of(arm))
+        holds = lies_in_target(navigation, area, add(center, arm));
+    return holds;
+}
+
+/* Those who stop in an area spread over as much of it as they need. Each takes, of a few random spots, the one that
+ * lies most nearly in its own lane, so that their ways seldom cross. */
 KERNEL_FN Vec2 choose_spot(const Step *step, const Self *self) {
     TableRow row = chosen_target(step, self);
     const Target *area = &step->navigation.targets[row.index];
-    Vec2 entry = nearest_in_target(&step->navigation, row, self->motion.position);
-    for (uint32_t attempt = 0; attempt < 24; attempt++) {
+    Vec2 entry = nearest_in_target(&step->navigation, row, self->motion.position), best = entry;
+    float least = ENDLESS;
+    for (uint32_t attempt = 0, found = 0; attempt < 32 && found < 3; attempt++) {
         Vec2 drawn = vec2(area->low_x + (area->high_x - area->low_x) * random_unit(step->seed, self->body.id, 100 + 2 * attempt),
                           area->low_y + (area->high_y - area->low_y) * random_unit(step->seed, self->body.id, 101 + 2 * attempt));
         Vec2 spot = add_scaled(entry, subtract(drawn, entry), area->fill);
-        if (lies_in_target(&step->navigation, row, spot) && in_sight(&step->walls, self->motion.position, spot, SIGHT_SHARE * self->body.radius))
-            return spot;
+        if (!holds_body(&step->navigation, row, spot, attempt < 24 ? self->body.radius : 0.0f) ||
+            !in_sight(&step->walls, self->motion.position, spot, SIGHT_SHARE * self->body.radius))
+            continue;
+        float aside = absolute(cross(self->motion.velocity, subtract(spot, entry)));
+        best = aside < least ? spot : best;
+        least = minimum(aside, least);
+        found++;
     }
-    return entry;
+    return best;
 }
 
 KERNEL_FN void change_state(const Step *step, const Batch *batch, Body body, int32_t state, Vec2 home) {

@@ -5,7 +5,12 @@
 
 #define SETTLING_TIME 0.7f /* s without progress before one stops in the crowd round the goal */
 #define QUEUEING_TIME 4.0f /* the same farther out, where there may be a way round that crowd */
+#define LAST_RESORT 15.0f /* the same where the goal is an area that should have room for all */
 #define PATIENCE 2.0f      /* s for which one who stands tries to get back before staying put */
+
+KERNEL_FN Mask is_short_of_room(const Step *step, const Self *self) {
+    return GROUP_REAL(step, self, gathering_radius) > 0.0f;
+}
 
 /* Whether the two goals are too close for both bodies. */
 KERNEL_FN Mask shares_goal(const Step *step, const Self *self, const Neighbor *neighbor) {
@@ -19,7 +24,7 @@ typedef struct Surroundings {
     Mask overlapped; /* by another who stands */
 } Surroundings;
 
-KERNEL_FN Surroundings look_around(const Step *step, const Batch *batch, const Self *self, Vec2 direction) {
+KERNEL_FN Surroundings look_around(const Step *step, const Batch *batch, const Self *self, Vec2 direction, Real arms_length) {
     Surroundings around = {every_lane(false), every_lane(false), every_lane(false)};
     for (int32_t row = 0; row < step->neighbors.rows; row++) {
         Neighbor neighbor;
@@ -30,8 +35,8 @@ KERNEL_FN Surroundings look_around(const Step *step, const Batch *batch, const S
         if (!any_lane(near))
             continue;
         Mask same_goal = shares_goal(step, self, &neighbor), moving = is_under_way(neighbor.body);
-        around.goal_taken |= near & same_goal & (state_of(neighbor.body) == STATE_ARRIVED) & (dot(neighbor.offset, direction) > 0.0f);
-        around.passed_by |= near & moving & invert(same_goal & (state_of(neighbor.body) == STATE_WALKING));
+        around.goal_taken |= near & same_goal & (state_of(neighbor.body) == STATE_ARRIVED) & (dot(neighbor.offset, direction) > 0.0f) & (neighbor.distance_squared < square(arms_length * radii));
+        around.passed_by |= near & moving & invert(same_goal & is_short_of_room(step, self) & (state_of(neighbor.body) == STATE_WALKING));
         around.overlapped |= near & invert(moving) & (neighbor.distance_squared < square(0.94f * radii));
     }
     return around;
@@ -44,9 +49,9 @@ KERNEL_FN void consider_resting(const Step *step, const Batch *batch, const Self
     Mask displaced = invert(under_way) & (course->speed > 0.0f);
     if (!any_lane(waits | displaced))
         return;
-    Surroundings around = look_around(step, batch, self, course->direction);
+    Surroundings around = look_around(step, batch, self, course->direction, pick(progress.stalled > 1.5f * QUEUEING_TIME, 2.0f, 1.4f));
 
-    Mask near_enough = (course->remaining < GROUP_REAL(step, self, gathering_radius)) | (progress.stalled > QUEUEING_TIME);
+    Mask near_enough = (course->remaining < GROUP_REAL(step, self, gathering_radius)) | (progress.stalled > pick(is_short_of_room(step, self), QUEUEING_TIME, LAST_RESORT));
     Mask entered = (state_of(self->body) == STATE_ENTERED) & (progress.stalled > PATIENCE);
     progress.nearest = pick(waits & (entered | (around.goal_taken & near_enough)), SETTLED, progress.nearest);
 

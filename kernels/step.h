@@ -45,7 +45,7 @@ typedef struct GroupSettings {
     float inverse_horizon, inverse_obstacle_horizon;                   /* 1/s */
     float acceleration_time;                                           /* s from rest to full speed */
     float inverse_stride;                                              /* gait cycles a metre */
-    float gathering_radius;                                            /* m that the group fills at rest */
+    float gathering_radius;                                            /* m that it fills at rest; 0 if its goal area has room */
     float exit_crowding; /* s that each person in a queue is expected to cost */
     float social_strength, social_range, wall_strength, wall_range;    /* m/s^2 and m */
     float relaxation_time, rear_weight;                                /* s; 0 to 1 */

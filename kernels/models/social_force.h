@@ -29,10 +29,11 @@ KERNEL_FN void social_force_wish(const Step *step, const Batch *batch) {
     if (!any_lane(own))
         return;
     Course course = load_course(COURSES(step), &batch->slots);
-    Manners manners = begin_manners(step, batch, &self, &course);
+    Manners manners = begin_manners(step, batch, &self);
     Real strength = GROUP_REAL(step, &self, social_strength), range = GROUP_REAL(step, &self, social_range);
     Real rear_weight = GROUP_REAL(step, &self, rear_weight);
-    Vec2 force = wall_force(step, batch, &self, course.direction), parting = zero2();
+    Vec2 force = wall_force(step, batch, &self, course.direction);
+    Real room_ahead = splat(ENDLESS);
     for (int32_t row = 0; row < step->neighbors.rows; row++) {
         Encounter met;
         if (!load_encounter(step, batch, &self, &course, row, &met))
@@ -40,13 +41,15 @@ KERNEL_FN void social_force_wish(const Step *step, const Batch *batch) {
         mind_neighbor(step, &self, &course, &manners, &met);
         Real view = rear_weight + (1.0f - rear_weight) * 0.5f * (1.0f + dot(course.direction, met.towards));
         force = pick2(met.neighbor.present, add_scaled(force, met.towards, -view * repulsion(met.gap, strength, range)), force);
-        Real overlap = -met.gap - 0.04f * met.radii;
-        parting = pick2(met.neighbor.present & (overlap > 0.0f), add_scaled(parting, met.towards, -2.0f * overlap), parting);
+        room_ahead = pick(follows(&manners, &met), minimum(room_ahead, met.gap), room_ahead);
     }
-    /* Near the goal and in a jam, the forces fade: they would keep one off the spot, or circling it. */
+    /* Near the goal the forces fade, or they would keep one off the spot. In a jam, people stop pushing, and
+     * make way at once. */
     Real influence = pick(manners.under_way, saturate(course.remaining * reciprocal(course.speed + self.body.radius) - 0.5f), 0.0f);
-    Vec2 desired = add(mannerly_velocity(&self, &course, &manners, course.speed, splat(0.0f)), parting);
+    Real speed = pick(manners.held_up | (manners.under_way & (GROUP_INT(step, &self, slows_in_crowds) != 0)), minimum(course.speed, maximum(room_ahead, 0.0f) * (1.0f / HEADWAY)), course.speed);
+    influence = pick(manners.held_up, 0.0f, influence);
+    Vec2 desired = mannerly_velocity(&self, &course, &manners, speed, splat(0.0f));
     Real relaxation_time = maximum(GROUP_REAL(step, &self, relaxation_time) * influence, step->dt);
-    Vec2 acceleration = add_scaled(scale(force, pick(manners.held_up, 0.3f, 1.0f) * influence), subtract(desired, self.motion.velocity), 1.0f / relaxation_time);
+    Vec2 acceleration = add_scaled(scale(force, influence), subtract(desired, self.motion.velocity), 1.0f / relaxation_time);
     make_wish(step, batch, own, limit_length(add_scaled(self.motion.velocity, acceleration, splat(step->dt)), self.aim.max_speed));
 }

@@ -7,17 +7,14 @@
 #include "../manners.h"
 #include "../walls.h"
 
-#define HEADWAY 0.4f /* s that people keep to the one whom they follow */
-#define LANE_WIDTH 0.9f /* of the radii added: one who is farther to the side is not followed */
-#define MERGE_WIDTH 0.5f /* the same, added where two ways meet at a right angle */
-#define CROWDING_RANGE 2.0f /* m within which a neighbour adds to the crowding, among bodies of human size */
-#define FREE_CROWDING 0.25f /* crowding that slows nobody */
-#define CROWDING_DRAG 0.3f /* the share of the speed lost for each unit above that */
-#define SLOWEST_SHARE 0.25f /* of the speed: crowding alone never stops anybody */
-#define SPREADING_GAIN 0.25f /* the swerve away from the more crowded side */
-#define WALL_SHYNESS 0.3f /* the swerve away from a wall at a touch */
-#define WALL_RANGE 1.0f /* radii of gap at which that ends */
-#define REAR_WEIGHT 0.3f /* how much one who is beside counts, where one ahead counts 1 */
+#define CROWDING_RANGE 2.2f /* m within which a neighbour adds to the crowding, among bodies of human size */
+#define FREE_CROWDING 0.23f /* crowding that slows nobody */
+#define CROWDING_DRAG 0.25f /* the share of the speed lost for each unit above that */
+#define SLOWEST_SHARE 0.2f /* of the speed: crowding alone never stops anybody */
+#define SPREADING_GAIN 0.12f /* the swerve away from the more crowded side */
+#define WALL_SHYNESS 0.2f /* the swerve away from a wall at a touch */
+#define WALL_RANGE 0.9f /* radii of gap at which that ends */
+#define REAR_WEIGHT 0.45f /* how much one who is beside counts, where one ahead counts 1 */
 
 typedef struct Pace {
     Real gap;      /* to the one whom the agent follows */
@@ -26,12 +23,8 @@ typedef struct Pace {
     Real inverse_range;
 } Pace;
 
-KERNEL_FN void feel_crowd(const Course *course, const Encounter *met, Pace *pace) {
-    /* Of two whose ways merge, exactly one counts as following. */
-    Mask follows = met->walking & (met->ahead > 0.0f) & (met->alignment > 0.0f) &
-                   (absolute(met->left) < (LANE_WIDTH + MERGE_WIDTH * (1.0f - met->alignment)) * met->radii) &
-                   (met->ahead + dot(met->neighbor.offset, met->course.direction) > 0.0f);
-    pace->gap = pick(follows, minimum(pace->gap, met->gap), pace->gap);
+KERNEL_FN void feel_crowd(const Course *course, const Manners *manners, const Encounter *met, Pace *pace) {
+    pace->gap = pick(follows(manners, met), minimum(pace->gap, met->gap), pace->gap);
     Real weight = pick(met->walking, square(saturate(1.0f - met->distance * pace->inverse_range)), 0.0f);
     Real forward = dot(course->direction, met->towards);
     pace->crowding += weight * saturate(REAR_WEIGHT + forward);
@@ -56,14 +49,14 @@ KERNEL_FN void walker_wish(const Step *step, const Batch *batch) {
     if (!any_lane(own))
         return;
     Course course = load_course(COURSES(step), &batch->slots);
-    Manners manners = begin_manners(step, batch, &self, &course);
+    Manners manners = begin_manners(step, batch, &self);
     Pace pace = {splat(ENDLESS), splat(0.0f), splat(0.0f), clamp(self.body.radius, 0.15f, 0.3f) / (CROWDING_RANGE * self.body.radius)};
     for (int32_t row = 0; row < step->neighbors.rows; row++) {
         Encounter met;
         if (!load_encounter(step, batch, &self, &course, row, &met))
             continue;
         mind_neighbor(step, &self, &course, &manners, &met);
-        feel_crowd(&course, &met, &pace);
+        feel_crowd(&course, &manners, &met, &pace);
     }
     Real share = clamp(1.0f - CROWDING_DRAG * (pace.crowding - FREE_CROWDING), SLOWEST_SHARE, 1.0f);
     Real speed = minimum(course.speed * share, maximum(pace.gap, 0.0f) * (1.0f / HEADWAY));

@@ -17,5 +17,5 @@ typedef struct Blueprint {
     int32_t count, steps_a_frame;
     int32_t queue_count; /* exits that somebody chooses among */
     uint32_t models;     /* a bit for each Model in use */
-    bool avoids, leaves, routes, fills_areas; /* whether any group does */
+    bool leaves, routes, fills_areas; /* whether any group does */
 } Blueprint;

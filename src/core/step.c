@@ -73,8 +73,7 @@ static void take_step(World *world) {
         for (int32_t model = 0; model < MODEL_COUNT; model++)
             if (world->blueprint->models >> model & 1)
                 run(world, STAGE_WISH, model_info(model)->wish);
-        if (world->blueprint->avoids)
-            run(world, STAGE_AVOID, KERNEL_avoid);
+        run(world, STAGE_AVOID, KERNEL_avoid);
         run(world, STAGE_MOVE, KERNEL_move);
     }
     take_spare(&world->step, FIELD_MOTION);

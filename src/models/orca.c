@@ -12,7 +12,7 @@ static const Setting SETTINGS[] = {
             .help = "How far an agent looks for others: between bodies, or in textbook mode between centres."),
     SETTING(OrcaSettings, max_neighbors, INTEGER, .low = 0, .high = MAX_NEIGHBORS, .fallback = "10",
             .help = "How many of the nearest it avoids."),
-    SETTING(OrcaSettings, time_horizon, NUMBER, .unit = "s", .low = 0.01, .high = 100, .fallback = "1",
+    SETTING(OrcaSettings, time_horizon, NUMBER, .unit = "s", .low = 0.01, .high = 100, .fallback = "0.8",
             .help = "How far ahead its velocity is safe from other agents."),
     SETTING(OrcaSettings, obstacle_time_horizon, NUMBER, .unit = "s", .low = 0.01, .high = 100, .fallback = "0.4",
             .help = "The same for walls."),

@@ -63,7 +63,7 @@ static Vec2 direction_of(const Flow *flow, int32_t column, int32_t row) {
     Vec2 shortest = normalize(vec2(signs.x * maximum(node->distance - across, 0), signs.y * maximum(node->distance - up, 0)));
     /* The shortest way takes over near the target, against a wall, and where the two disagree. */
     Vec2 smooth = normalize(vec2(slope(flow, at, 1, column, columns), slope(flow, at, columns, row, rows)));
-    float trust = saturate(4 * node->distance * flow->half_rate - 0.3f) * saturate((flow->clearance[at] - flow->radius) / (0.5f * flow->radius) - 0.2f) *
+    float trust = saturate(8 * node->distance * flow->half_rate - 0.3f) * saturate((flow->clearance[at] - flow->radius) / (0.5f * flow->radius) - 0.2f) *
                   saturate(dot(smooth, shortest) / AGREEMENT);
     return normalize(add_scaled(scale(smooth, trust), shortest, 1 - trust));
 }

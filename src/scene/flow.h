@@ -4,7 +4,7 @@
 #include "base/arena.h"
 #include "field.h"
 
-#define FLOW_SCALE 10.0f /* body radii over which a crowd spreads round a corner */
+#define FLOW_SCALE 24.0f /* body radii over which a crowd spreads round a corner */
 
 typedef struct Node {
     int32_t halves; /* the direction */

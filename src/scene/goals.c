@@ -108,11 +108,15 @@ static bool assign_group(SceneBuild *build, Targets *targets, int32_t index) {
     }
     settings->first_target = exits > 0 ? targets->count : 0;
     settings->target_count = exits;
+    bool roomy = exits > 0;
     for (int32_t exit = 0; exit < exits; exit++) {
         if (!add_target(build, targets, index, exit_outline(group, exit), navigates))
             return false;
         scene->blueprint.fills_areas |= !settings->leaves && exit_outline(group, exit).count > 1;
+        const Target *target = &targets->at[targets->count - 1];
+        roomy &= polygon_area(targets->vertices + target->first_vertex, target->vertex_count) > PI * square(settings->gathering_radius);
     }
+    settings->gathering_radius = roomy ? 0 : settings->gathering_radius;
     for (int32_t id = crew->first; navigates && exits == 0 && id < crew->first + crew->count; id++) {
         Person *person = &scene->blueprint.people[id];
         if (person->state == STATE_WALKING && !make_standable(scene, &person->goal, person->radius))

@@ -69,7 +69,7 @@ static const Setting GROUP[] = {
     SETTING(Group, heading, RANGE, .unit = "rad", .low = -7, .high = 7, .fallback = "[-3.14159, 3.14159]", .help = "Which way those without a goal face, anticlockwise from +x."),
     SETTING(Group, acceleration_time, NUMBER, .unit = "s", .low = 0.01, .high = 100, .fallback = "0.6", .help = "From rest to full speed."),
     SETTING(Group, stride, NUMBER, .unit = "m", .low = 0.01, .high = 1000, .fallback = "1.4", .help = "The distance walked in one gait cycle, which is two steps."),
-    SETTING(Group, slow_in_crowds, BOOLEAN, .fallback = "true", .help = "With the orca model, people keep a headway and slow down as the crowd thickens. Turn it off to march."),
+    SETTING(Group, slow_in_crowds, BOOLEAN, .fallback = "true", .help = "People keep a headway and slow down as the crowd thickens. Turn it off to march."),
     SETTING(Group, exit_crowding, NUMBER, .unit = "s", .low = 0, .high = 100, .fallback = "0.7", .help = "The wait expected for each person in the queue at an exit. 0 always takes the nearest."),
     SETTING(Group, prototypes, LIST, .table = &PROTOTYPE_TABLE, .low = 0, .high = MAX_PROTOTYPES, .help = "What a USD cache shows for each agent; without any, a built-in figure."),
     MODEL_LIST(MODEL_SETTINGS)};

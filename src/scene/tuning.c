@@ -44,7 +44,6 @@ static void configure_group(ThrongScene *scene, int32_t index) {
                                 .exit_crowding = (float)group->exit_crowding};
     model_info(group->model)->configure(group->model_settings[group->model], settings);
     scene->blueprint.models |= 1u << group->model;
-    scene->blueprint.avoids |= settings->avoids;
     scene->blueprint.leaves |= settings->leaves;
 }
 
