@@ -7,6 +7,7 @@
 /* Few reconsider at a time, and only for a clear gain. Otherwise a queue would swing between exits as one. */
 #define RECONSIDER_CHANCE 0.15f
 #define SWITCH_SHARE 0.8f /* of the time expected at the present exit */
+#define AT_HAND 3.0f /* s: anybody takes an exit that is this near, and much the quicker */
 #define SWITCH_COST 2.0f  /* s */
 
 KERNEL_FN int32_t *queue_of(const Step *step, TableRow target) {
@@ -64,11 +65,13 @@ KERNEL_FN bool take_best_exit(const Step *step, const Batch *batch, Self *self, 
 KERNEL_FN void choose_exit(const Step *step, int32_t slot) {
     Batch batch = single_batch(slot);
     Self self = load_self(step, &batch);
-    if (state_of(self.body) != STATE_WALKING || step->groups[self.body.group].target_count < 2 ||
-        random_unit(step->seed + 1, self.body.id, step->tick) > RECONSIDER_CHANCE)
+    if (state_of(self.body) != STATE_WALKING || step->groups[self.body.group].target_count < 2)
         return;
     float present = time_to_exit(step, &batch, &self, chosen_target(step, &self));
-    if (present < ENDLESS && take_best_exit(step, &batch, &self, SWITCH_SHARE * present - SWITCH_COST)) {
+    float time_to_beat = minimum(0.6f * present, AT_HAND);
+    if (random_unit(step->seed + 1, self.body.id, step->tick) < RECONSIDER_CHANCE)
+        time_to_beat = maximum(time_to_beat, SWITCH_SHARE * present - SWITCH_COST);
+    if (present < ENDLESS && take_best_exit(step, &batch, &self, time_to_beat)) {
         Progress progress = {self.motion.position, ENDLESS, 0.0f};
         store_progress(step->agents[FIELD_PROGRESS], &batch.slots, progress);
     }

@@ -51,7 +51,7 @@ KERNEL_FN bool load_encounter(const Step *step, const Batch *batch, const Self *
 }
 
 typedef struct Manners {
-    Mask under_way, held_up;
+    Mask under_way, held_up, shares_exit;
     Real sidestep; /* to the left, -1 to 1 */
     Vec2 make_way; /* a share of the speed */
 } Manners;
@@ -59,7 +59,7 @@ typedef struct Manners {
 KERNEL_FN Manners begin_manners(const Step *step, const Batch *batch, const Self *self) {
     Mask under_way = is_under_way(self->body);
     Real stalled = load_progress(step->agents[FIELD_PROGRESS], &batch->slots).stalled;
-    Manners manners = {under_way, under_way & (stalled > JAM_TIME), splat(0.0f), zero2()};
+    Manners manners = {under_way, under_way & (stalled > JAM_TIME), (GROUP_INT(step, self, target_count) > 0) & (state_of(self->body) == STATE_WALKING), splat(0.0f), zero2()};
     return manners;
 }
 
@@ -72,10 +72,13 @@ KERNEL_FN Mask follows(const Manners *manners, const Encounter *met) {
 }
 
 /* Steps out of the lane of one who comes the other way or stands, which sorts a counterflow into lanes. */
-KERNEL_FN void pass(Manners *manners, const Course *course, const Encounter *met) {
+KERNEL_FN void pass(const Self *self, Manners *manners, const Course *course, const Encounter *met) {
     Real left = met->left + pick(met->walking, KEEP_RIGHT, 0.1f) * met->radii;
     Mask in_lane = met->neighbor.present & (met->ahead > 0.0f) & (met->ahead < course->remaining) & (absolute(met->left) < PASSING_WIDTH * met->radii);
     Real urge = pick(met->walking, saturate(CROSSING_URGE - met->alignment), 0.5f) * saturate(1.0f - met->gap / (PASSING_RANGE * met->radii));
+    /* Those bound for one exit merge; they do not pass. */
+    in_lane &= invert(manners->shares_exit & met->walking & (met->neighbor.body.group == self->body.group) &
+                      (met->neighbor.body.status >> STATUS_EXIT_SHIFT == self->body.status >> STATUS_EXIT_SHIFT));
     manners->sidestep += pick(in_lane, pick(left > 0.0f, -urge, urge), 0.0f);
 }
 
@@ -108,7 +111,7 @@ KERNEL_FN void yield(Manners *manners, const Encounter *met) {
 }
 
 KERNEL_FN void mind_neighbor(const Step *step, const Self *self, const Course *course, Manners *manners, const Encounter *met) {
-    pass(manners, course, met);
+    pass(self, manners, course, met);
     if (!all_lanes(manners->under_way))
         stand_aside(step, self, manners, met);
     if (any_lane(manners->held_up))

@@ -165,13 +165,13 @@ static void hold(Output *output, const ThrongFrame *frame) {
 
 bool output_continue(Output *output, const OutputMark *mark, const ThrongFrame *present) {
     output->skipped = mark->sealed;
+    output->frames_written = mark->frames;
     if (output->skipped)
         return true;
     if (is_spooled(output) && !reopen_spool(output, mark))
         return false;
     output->sink.size = mark->size;
     output->sink.crc = mark->crc;
-    output->frames_written = mark->frames;
     if (output->format->looks_ahead || output->format->layout == LAYOUT_SUMMARY)
         hold(output, present);
     return check_space(output) && output->error->status == THRONG_OK;

@@ -156,6 +156,18 @@ static void march_field(void *context, int32_t field) {
     arena_free(&scratch);
 }
 
+/* Carries the clearance, exact near walls, out over open ground by steps between neighbours. */
+static void extend_clearance(const Lattice *lattice, float *clearance) {
+    int32_t columns = lattice->columns, count = columns * lattice->rows;
+    for (int32_t way = 1; way >= -1; way -= 2)
+        for (int32_t n = columns + 1; n < count; n++) {
+            int32_t column = n % columns;
+            float *here = clearance + (way > 0 ? n : count - 1 - n), *behind = here - (ptrdiff_t)way * columns;
+            if (column > 0 && column + 1 < columns)
+                *here = minimum(*here, minimum(minimum(here[-way], *behind) + lattice->cell, minimum(behind[-1], behind[1]) + 1.4143f * lattice->cell));
+        }
+}
+
 /* The lattice covers the walls and the targets, and the people too where that costs no detail. */
 static bool choose_lattice(SceneBuild *build, const FieldOrder *orders, int32_t count, float largest, Lattice *lattice) {
     const ThrongScene *scene = build->scene;
@@ -167,8 +179,9 @@ static bool choose_lattice(SceneBuild *build, const FieldOrder *orders, int32_t 
         smallest = minimum(smallest, orders[n].radius);
     }
     double given = scene->scenario->fields->cell_size, most = fmin(MAX_FIELD_NODES, MAX_TOTAL_NODES / count);
-    float margin = FLOW_SCALE * largest + (isnan(given) ? 0 : 3 * (float)given);
-    box = box_union(EMPTY_BOX, box, margin);
+    /* On open ground, the border must be too far off to bend the flow. */
+    float margin = (scene->ground.boundary ? 4 : 2.5f * FLOW_SCALE) * largest + (isnan(given) ? 0 : 3 * (float)given);
+    box = box_union(EMPTY_BOX, scene->ground.boundary ? scene->ground.boundary->box : box, margin);
     /* Finer than 0.8 radii is better at doors, but only worth it while it is cheap. */
     float cell = isnan(given) ? minimum(lattice_over(box, 0.4f * smallest, most / 16).cell, 0.8f * smallest) : (float)given;
     *lattice = lattice_over(box, cell, most);
@@ -197,9 +210,10 @@ bool build_fields(SceneBuild *build, const FieldOrder *orders, int32_t count) {
         return false;
     float reach = 2 * largest + 3 * fields.lattice.cell;
     for (int32_t at = 0; at < size; at++)
-        fields.clearance[at] = reach;
+        fields.clearance[at] = ENDLESS;
     for (int32_t n = 0; n < step->walls.count; n++)
         stamp(&fields.lattice, step->walls.ends[n], step->walls.thickness[n], reach, fields.clearance, NULL);
+    extend_clearance(&fields.lattice, fields.clearance);
     parallel_for(build->threads, count, march_field, &fields);
     arena_release(&build->scratch, fields.clearance);
     step->navigation.field_lattice = fields.lattice;

@@ -18,14 +18,24 @@ typedef struct Flow {
     float half_rate; /* 1 / (2 scale) */
 } Flow;
 
-/* The diffused value at `other`, in units of the undiffused one at `at`. A Pade form stands for the exponential. */
-static float value_from(const Flow *flow, int32_t at, int32_t other) {
+/* The undiffused value at `other` over that at `at`. A Pade form stands for the exponential. */
+static float ratio_to(const Flow *flow, int32_t at, int32_t other) {
     float half = clamp((flow->nodes[at].distance - flow->nodes[other].distance) * flow->half_rate, -0.5f, 0.5f);
-    return flow->gain[other] * (1 + half) / (1 - half);
+    return (1 + half) / (1 - half);
+}
+
+static float value_from(const Flow *flow, int32_t at, int32_t other) {
+    return flow->gain[other] * ratio_to(flow, at, other);
 }
 
 static bool is_open(const Flow *flow, int32_t at) {
     return flow->nodes[at].distance < ENDLESS;
+}
+
+/* Past the lattice's border lies open ground, not a wall: this share of a border node's value leaks that way.
+ * Diffusion has about halved the slope there. */
+static float border_leak(const Flow *flow, int32_t at, int32_t inward) {
+    return is_open(flow, at + inward) ? 0.5f * maximum(1 - ratio_to(flow, at + inward, at), 0) : 0;
 }
 
 /* One implicit step along an axis, by Thomas's algorithm. Its coefficients borrow the nodes' first words. */
@@ -35,8 +45,11 @@ static void diffuse(const Flow *flow, bool along_rows, float rate) {
         for (int32_t column = 0; column < columns; column++, at++) {
             if (!is_open(flow, at))
                 continue;
-            float pivot = 1, upper = (along_rows ? column + 1 < columns : row + 1 < rows) && is_open(flow, at + stride) ? rate : 0;
-            if ((along_rows ? column : row) > 0 && is_open(flow, at - stride)) {
+            int32_t place = along_rows ? column : row, last = (along_rows ? columns : rows) - 1;
+            float pivot = 1, upper = place < last && is_open(flow, at + stride) ? rate : 0;
+            if (place == 0 || place == last)
+                pivot += rate * border_leak(flow, at, place == 0 ? stride : -stride);
+            if (place > 0 && is_open(flow, at - stride)) {
                 pivot += rate - rate * from_bits(flow->nodes[at - stride].halves);
                 flow->gain[at] += rate * value_from(flow, at, at - stride);
             }
@@ -50,8 +63,10 @@ static void diffuse(const Flow *flow, bool along_rows, float rate) {
 }
 
 static float slope(const Flow *flow, int32_t at, int32_t stride, int32_t place, int32_t size) {
-    float before = place > 0 && is_open(flow, at - stride) ? value_from(flow, at, at - stride) : flow->gain[at];
-    float after = place + 1 < size && is_open(flow, at + stride) ? value_from(flow, at, at + stride) : flow->gain[at];
+    if (place == 0 || place + 1 == size)
+        return place == 0 ? border_leak(flow, at, stride) * 2 : border_leak(flow, at, -stride) * -2;
+    float before = is_open(flow, at - stride) ? value_from(flow, at, at - stride) : flow->gain[at];
+    float after = is_open(flow, at + stride) ? value_from(flow, at, at + stride) : flow->gain[at];
     return (after - before) / flow->gain[at];
 }
 
@@ -61,9 +76,10 @@ static Vec2 direction_of(const Flow *flow, int32_t column, int32_t row) {
     Vec2 signs;
     float across = downhill(node, 1, column, columns, &signs.x), up = downhill(node, columns, row, rows, &signs.y);
     Vec2 shortest = normalize(vec2(signs.x * maximum(node->distance - across, 0), signs.y * maximum(node->distance - up, 0)));
-    /* The shortest way takes over near the target, against a wall, and where the two disagree. */
+    /* The shortest way takes over near the target, against a wall, far from all walls, and where the two disagree. */
     Vec2 smooth = normalize(vec2(slope(flow, at, 1, column, columns), slope(flow, at, columns, row, rows)));
-    float trust = saturate(8 * node->distance * flow->half_rate - 0.3f) * saturate((flow->clearance[at] - flow->radius) / (0.5f * flow->radius) - 0.2f) *
+    float room = flow->clearance[at] / flow->radius;
+    float trust = saturate(6 * node->distance * flow->half_rate - 0.3f) * saturate(2 * room - 2.2f) * saturate(3 - room * (3.5f / FLOW_SCALE)) *
                   saturate(dot(smooth, shortest) / AGREEMENT);
     return normalize(add_scaled(scale(smooth, trust), shortest, 1 - trust));
 }

@@ -28,7 +28,7 @@ def centre_of(pixels, colour):
 
 
 def test_a_top_view_shows_agents_walls_goals_and_trails_in_place():
-    walker = people([[-6, 3]], {"polygon": box(7, 1, 9, 5)}, radius=0.5)
+    walker = people([[-6, 3]], {"polygon": box(7, 1, 9, 5)}, radius=0.5, navigation="straight")
     path = scenario(walker, people([[2, -5]], radius=1), obstacles=[{"polygon": box(-8, -8, -5, -5)}], frames=96, preview=VIEW)
     throng("run", path, "-o", "shot.png")
     pixels = picture()

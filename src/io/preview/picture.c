@@ -8,7 +8,7 @@
 
 #define TOP_DENSITY 5.0f /* agents a square metre, at the end of the ramp */
 #define WALL_HEIGHT 1.2f /* m: low, so that the crowd behind shows */
-#define WALL_PANEL 1.0f  /* m: walls are sorted among the agents in pieces this long */
+#define WALL_PANEL 0.25f  /* m: walls are sorted among the agents in pieces this long */
 
 enum { MOST_PANELS = 200000 };
 
@@ -36,7 +36,7 @@ static bool cut_panels(Output *output, Picture *picture) {
     for (int32_t wall = 0; wall < count; wall++) {
         Vec2 from = {walls->ends[wall].a, walls->ends[wall].b}, to = {walls->ends[wall].c, walls->ends[wall].d}, last = from;
         float radius = walls->thickness[wall];
-        int32_t pieces = radius > 0 ? 24 : clamp_int(to_int(distance_between(from, to) / WALL_PANEL), 1, max_int(MOST_PANELS / count, 1));
+        int32_t pieces = clamp_int(to_int((distance_between(from, to) + 2 * PI * radius) / WALL_PANEL), radius > 0 ? 8 : 1, max_int(MOST_PANELS / count, 8));
         if (!RESERVE(&output->arena, picture->panels, picture->panel_count + pieces, output->error))
             return false;
         for (int32_t n = 0; n <= pieces; n++) {
@@ -84,7 +84,7 @@ static Color agent_color(const Picture *picture, const ThrongAgent *agent) {
 
 /* Agents smaller than a pixel are faint, so that a crowd's brightness shows its density, but never invisible. */
 static float speck_opacity(float radius) {
-    return clamp(8 * square(radius), 0.3f, 1.0f);
+    return clamp(8 * square(radius), 0.45f, 1.0f);
 }
 
 static void draw_from_above(Picture *picture, const ThrongAgent *agent, float least_radius) {

@@ -4,6 +4,8 @@
 
 #include "io/palette.h"
 
+#define PROTOTYPES_PATH "/Shot/Crowd/Prototypes"
+
 static void write_string(Sink *sink, const char *text) {
     sink_text(sink, "\"");
     for (; *text; text++)
@@ -19,12 +21,18 @@ void write_asset_path(Sink *sink, const char *path) {
     sink_print(sink, "%s%s", path, mark);
 }
 
-static void write_prototype_name(Sink *sink, const char *group, int32_t number) {
-    sink_text(sink, isdigit((unsigned char)*group) ? "_" : "");
-    for (; *group; group++)
+typedef struct PrimName {
+    char text[80];
+} PrimName;
+
+static PrimName prototype_name(const char *group, int32_t number) {
+    PrimName name = {"_"};
+    size_t size = isdigit((unsigned char)*group) != 0;
+    for (; *group && size < 64; group++)
         if ((*group & 0xc0) != 0x80)
-            sink_print(sink, "%c", isalnum((unsigned char)*group) ? *group : '_');
-    sink_print(sink, "_%d", number);
+            name.text[size++] = (char)(isalnum((unsigned char)*group) ? *group : '_');
+    snprintf(name.text + size, sizeof name.text - size, "_%d", number);
+    return name;
 }
 
 /* A path with a scheme is for the studio's asset resolver. */
@@ -60,24 +68,52 @@ void begin_stage(Output *output, Sink *sink) {
     sink_text(sink, "    def PointInstancer \"Crowd\" (\n");
 }
 
+/* Viewports show the display colour, and renderers the material. */
+static void write_built_in(Sink *sink, const char *name, Color color) {
+    sink_print(sink,
+               "                def \"Figure\" (\n"
+               "                    prepend apiSchemas = [\"MaterialBindingAPI\"]\n"
+               "                    prepend references = </BuiltInFigure>\n"
+               "                )\n"
+               "                {\n"
+               "                    color3f[] primvars:displayColor = [(%.3f, %.3f, %.3f)]\n"
+               "                    rel material:binding = <" PROTOTYPES_PATH "/%s/Paint>\n"
+               "                }\n",
+               color.red, color.green, color.blue, name);
+    sink_print(sink,
+               "                def Material \"Paint\"\n"
+               "                {\n"
+               "                    token outputs:surface.connect = <" PROTOTYPES_PATH "/%s/Paint/Surface.outputs:surface>\n"
+               "                    def Shader \"Surface\"\n"
+               "                    {\n"
+               "                        uniform token info:id = \"UsdPreviewSurface\"\n"
+               "                        color3f inputs:diffuseColor = (%.3f, %.3f, %.3f)\n"
+               "                        token outputs:surface\n"
+               "                    }\n"
+               "                }\n",
+               name, color.red, color.green, color.blue);
+}
+
+static void write_reference(Output *output, Sink *sink, const Prototype *prototype) {
+    bool relative = is_plain_path(prototype->asset) && prototype->asset[0] != '/';
+    const char *path = relative ? resolve_path(output->scene, &output->arena, prototype->asset, output->error) : NULL;
+    sink_text(sink, "                def \"Figure\" (\n                    prepend references = ");
+    write_asset_path(sink, path ? path_from(&output->arena, output->folder, path, output->error) : prototype->asset);
+    if (prototype->prim)
+        sink_print(sink, "<%s>", prototype->prim);
+    sink_text(sink, "\n                )\n                {\n                }\n");
+}
+
 /* The asset sits under the prototype, so that it keeps its own type and transform. */
 static void write_prototype(Output *output, Sink *sink, int32_t group, int32_t member) {
     const Group *described = group_at(output->scene->scenario, group);
-    sink_text(sink, "            def Xform \"");
-    write_prototype_name(sink, described->name, ((const Instances *)output->state)->first_prototype[group] + member);
-    sink_text(sink, "\"\n            {\n                def \"Figure\" (\n                    prepend references = ");
-    if (described->prototypes.count == 0) {
-        Color color = to_linear(group_color(group));
-        sink_print(sink, "</BuiltInFigure>\n                )\n                {\n                    color3f[] primvars:displayColor = [(%.3f, %.3f, %.3f)]\n", color.red, color.green, color.blue);
-    } else {
-        const Prototype *prototype = (const Prototype *)described->prototypes.items + member;
-        const char *path = is_plain_path(prototype->asset) && prototype->asset[0] != '/' ? resolve_path(output->scene, &output->arena, prototype->asset, output->error) : NULL;
-        write_asset_path(sink, path ? path_from(&output->arena, output->folder, path, output->error) : prototype->asset);
-        if (prototype->prim)
-            sink_print(sink, "<%s>", prototype->prim);
-        sink_text(sink, "\n                )\n                {\n");
-    }
-    sink_text(sink, "                }\n            }\n");
+    PrimName name = prototype_name(described->name, ((const Instances *)output->state)->first_prototype[group] + member);
+    sink_print(sink, "            def Xform \"%s\"\n            {\n", name.text);
+    if (described->prototypes.count == 0)
+        write_built_in(sink, name.text, to_linear(group_color(group)));
+    else
+        write_reference(output, sink, (const Prototype *)described->prototypes.items + member);
+    sink_text(sink, "            }\n");
 }
 
 void describe_instancer(Output *output, Sink *sink) {
@@ -91,11 +127,8 @@ void describe_instancer(Output *output, Sink *sink) {
     }
     sink_text(sink, "]\n        rel prototypes = [\n");
     for (int32_t group = 0; group < scenario->groups.count; group++)
-        for (int32_t number = first[group]; number < first[group + 1]; number++) {
-            sink_text(sink, "            <" INSTANCER_PATH "/Prototypes/");
-            write_prototype_name(sink, group_at(scenario, group)->name, number);
-            sink_text(sink, ">,\n");
-        }
+        for (int32_t number = first[group]; number < first[group + 1]; number++)
+            sink_print(sink, "            <" PROTOTYPES_PATH "/%s>,\n", prototype_name(group_at(scenario, group)->name, number).text);
     sink_text(sink, "        ]\n\n        def Scope \"Prototypes\"\n        {\n");
     for (int32_t group = 0; group < scenario->groups.count; group++)
         for (int32_t number = first[group]; number < first[group + 1]; number++)

@@ -3,8 +3,6 @@
 
 #include "io/instances.h"
 
-#define INSTANCER_PATH "/Shot/Crowd"
-
 /* Opens the instances, and warns of assets that are missing. */
 bool open_stage(Output *output);
 
