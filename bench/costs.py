@@ -22,16 +22,24 @@ def box(left: float, bottom: float, right: float, top: float) -> list[list[float
 def city(agents: int, walls: bool, own_goals: bool) -> dict[str, object]:
     """Two crowds cross the city, at one agent a square metre of street for a million."""
     size = BLOCKS * PITCH
-    corners = [(PITCH * (n % BLOCKS) + 5, PITCH * (n // BLOCKS) + 5) for n in range(BLOCKS**2 if walls else 0)]
+    corners = [
+        (PITCH * (n % BLOCKS) + 5, PITCH * (n // BLOCKS) + 5) for n in range(BLOCKS**2 if walls else 0)
+    ]
     side = size if walls else size * (1 - (BUILDING / PITCH) ** 2) ** 0.5
-    goals: list[object] = [{"polygon": box(size, 0, size + 2, size)}, {"polygon": box(0, size, size, size + 2)}]
+    goals: list[object] = [
+        {"polygon": box(size, 0, size + 2, size)},
+        {"polygon": box(0, size, size, size + 2)},
+    ]
     if own_goals:
         goals = [{"offset": [20 * PITCH, 7 * PITCH]}, {"offset": [-9 * PITCH, 15 * PITCH]}]
     return {
         "version": 1,
         "frames": 0,
         "obstacles": [{"polygon": box(x, y, x + BUILDING, y + BUILDING)} for x, y in corners],
-        "groups": [{"spawn": {"polygon": box(0, 0, side, side), "count": agents // 2}, "goal": goal} for goal in goals],
+        "groups": [
+            {"spawn": {"polygon": box(0, 0, side, side), "count": agents // 2}, "goal": goal}
+            for goal in goals
+        ],
     }
 
 
@@ -54,10 +62,22 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         commands = {}
-        for label, walls, own_goals in (("open ground", False, False), ("city, shared goals", True, False), ("city, own goals", True, True)):
+        for label, walls, own_goals in (
+            ("open ground", False, False),
+            ("city, shared goals", True, False),
+            ("city, own goals", True, True),
+        ):
             path = folder / f"{label}.json"
             path.write_text(json.dumps(city(arguments.agents, walls, own_goals)))
-            commands[label] = [arguments.throng, "run", str(path), "--backend", "cpu", "--threads", arguments.threads]
+            commands[label] = [
+                arguments.throng,
+                "run",
+                str(path),
+                "--backend",
+                "cpu",
+                "--threads",
+                arguments.threads,
+            ]
         commands["open ground, to USD"] = [*commands["open ground"], "-o", str(folder / "shot.usd")]
         runs: dict[tuple[str, int], list[tuple[float, float]]] = {}
         for _ in range(ROUNDS):
@@ -68,10 +88,14 @@ def main() -> None:
                         clip_bytes = clip.stat().st_size
                         clip.unlink()
     print("| Scene | Ready, s | Frame, ms | Against open ground | Peak MB |\n|---|---|---|---|---|")
-    frame = {label: (min(runs[label, LONG])[0] - min(runs[label, SHORT])[0]) / (LONG - SHORT) for label in commands}
+    frame = {
+        label: (min(runs[label, LONG])[0] - min(runs[label, SHORT])[0]) / (LONG - SHORT) for label in commands
+    }
     for label, seconds in frame.items():
         ready, peak = min(runs[label, SHORT])[0] - SHORT * seconds, max(run[1] for run in runs[label, LONG])
-        print(f"| {label} | {ready:.1f} | {1e3 * seconds:.0f} | {seconds / frame['open ground']:.2f} | {peak:.0f} |")
+        print(
+            f"| {label} | {ready:.1f} | {1e3 * seconds:.0f} | {seconds / frame['open ground']:.2f} | {peak:.0f} |"
+        )
     print(f"\nA USD frame takes {clip_bytes / arguments.agents:.1f} bytes an agent.")
 
 

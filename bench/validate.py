@@ -26,7 +26,14 @@ class Experiment:
 
 
 def corridor(name: str, frames: tuple[int, int], simulated: tuple[float, float]) -> Experiment:
-    return Experiment(name, f"uni-directional/{name}.txt", CORRIDOR, (frames[0] / 16, frames[1] / 16), simulated, CENTIMETRES)
+    return Experiment(
+        name,
+        f"uni-directional/{name}.txt",
+        CORRIDOR,
+        (frames[0] / 16, frames[1] / 16),
+        simulated,
+        CENTIMETRES,
+    )
 
 
 EXPERIMENTS = [
@@ -35,7 +42,13 @@ EXPERIMENTS = [
     corridor("uo-180-180-180", (400, 1284), (20, 55)),
     corridor("uo-180-180-070", (500, 1399), (30, 65)),
     Experiment("bottleneck", "bottleneck/040_c_56_h-.txt", ("--line", "-0.4,0,0.4,0"), (0, 999), (0, 999)),
-    Experiment("two-way", "bi-directional/bi_corr_400_b_03.txt", ("--area", "-2,0,2,4", "--line", "0,0,0,4"), (20, 120), (20, 110)),
+    Experiment(
+        "two-way",
+        "bi-directional/bi_corr_400_b_03.txt",
+        ("--area", "-2,0,2,4", "--line", "0,0,0,4"),
+        (20, 120),
+        (20, 110),
+    ),
 ]
 
 
@@ -44,11 +57,23 @@ def measure(throng: Path, path: Path, *options: str) -> Figures:
     return figures
 
 
-def simulate(throng: Path, scenario: str, seed: int, measuring: tuple[str, ...] = (), running: tuple[str, ...] = ()) -> Figures:
+def simulate(
+    throng: Path, scenario: str, seed: int, measuring: tuple[str, ...] = (), running: tuple[str, ...] = ()
+) -> Figures:
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "shot.txt"
-        command = ["run", str(SCENARIOS / f"{scenario}.json"), "-o", str(output), "--seed", str(seed), *running]
-        subprocess.run([throng, *command, "--backend", "cpu", "--threads", "1"], check=True, capture_output=True)
+        command = [
+            "run",
+            str(SCENARIOS / f"{scenario}.json"),
+            "-o",
+            str(output),
+            "--seed",
+            str(seed),
+            *running,
+        ]
+        subprocess.run(
+            [throng, *command, "--backend", "cpu", "--threads", "1"], check=True, capture_output=True
+        )
         figures = measure(throng, output, *measuring)
     figures["seconds"] = figures["frames"] / figures["fps"]
     return figures
@@ -59,7 +84,12 @@ def period(seconds: tuple[float, float]) -> tuple[str, ...]:
 
 
 def simulated(throng: Path, experiment: Experiment, seed: int) -> Figures:
-    return simulate(throng, f"validation/{experiment.scenario}", seed, experiment.where + period(experiment.simulated_period))
+    return simulate(
+        throng,
+        f"validation/{experiment.scenario}",
+        seed,
+        experiment.where + period(experiment.simulated_period),
+    )
 
 
 def recorded(throng: Path, experiment: Experiment, recordings: Path) -> Figures:
@@ -84,10 +114,15 @@ def main() -> None:
     throng, seeds = arguments.throng, range(1, arguments.seeds + 1)
     print("| Run | | Density, 1/m² | Speed, m/s | Flow, 1/s |\n|---|---|---|---|---|")
     for experiment in EXPERIMENTS:
-        rows = {"recorded": [recorded(throng, experiment, arguments.recordings)]} if arguments.recordings else {}
+        rows = (
+            {"recorded": [recorded(throng, experiment, arguments.recordings)]} if arguments.recordings else {}
+        )
         rows["simulated"] = [simulated(throng, experiment, seed) for seed in seeds]
         for kind, runs in rows.items():
-            print(f"| `{experiment.scenario}` | {kind} |", *(f"{spread(runs, key)} |" for key in ("density", "speed", "flow")))
+            print(
+                f"| `{experiment.scenario}` | {kind} |",
+                *(f"{spread(runs, key)} |" for key in ("density", "speed", "flow")),
+            )
     print("\n| Scenario | Seconds until all have left |\n|---|---|")
     nearest = ("--set", "groups[0].exit_crowding=0")
     tests = [(f"validation/rimea-{name}", ()) for name in ("1", "6", "9-4-exits", "9-2-exits")]

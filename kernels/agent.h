@@ -1,6 +1,7 @@
 /* The words of each agent field, by name. Metres, seconds and radians, about the world's origin.
  *
- * Neighbours read Motion, Body, Aim and Course, so a kernel that looks at neighbours never writes those in place.
+ * Neighbours read Motion, Body, Aim and Course, so a kernel that looks at neighbours never writes those in
+ * place.
  */
 #pragma once
 
@@ -129,7 +130,8 @@ KERNEL_FN Mask is_pinned(Body body) {
 
 /* The one with less far to go has the right of way. That order has no cycles, so somebody can always move. */
 KERNEL_FN Mask outranks(const Course *course, Body body, const Course *other_course, Body other) {
-    return (course->remaining < other_course->remaining) | ((course->remaining == other_course->remaining) & (body.id < other.id));
+    return (course->remaining < other_course->remaining) |
+           ((course->remaining == other_course->remaining) & (body.id < other.id));
 }
 
 /* What nearly every kernel needs to know of its own agents. */

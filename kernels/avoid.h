@@ -1,6 +1,7 @@
 /* The avoidance stage: ORCA turns each wish into a velocity that is free of collisions.
  *
- * Agents whose program is infeasible are queued and relaxed together, so that they fill whole vectors and warps.
+ * Agents whose program is infeasible are queued and relaxed together, so that they fill whole vectors and
+ * warps.
  */
 #pragma once
 
@@ -8,7 +9,7 @@
 
 /* Overlapping bodies part over a quarter of a second. The textbook's single step looks like a kick. */
 #define PARTING_RATE 4.0f
-#define DEFERENCE 0.42f /* of the avoiding, shifted to the one without the right of way */
+#define DEFERENCE 0.42f    /* of the avoiding, shifted to the one without the right of way */
 #define QUEUE_HORIZON 1.5f /* how much shorter the horizon is between two who go the same way */
 
 typedef struct Program {
@@ -16,16 +17,19 @@ typedef struct Program {
     int walls, count;
 } Program;
 
-/* The lighter body gives way more, and a pinned one not at all. Two who go the same way need not look far ahead,
- * and one of them goes first: otherwise they would hold each other up in every door. */
-KERNEL_FN Plane courteous_plane(const Step *step, const Self *self, const Course *course, const Neighbor *neighbor, Real inverse_horizon) {
+/* The lighter body gives way more, and a pinned one not at all. Two who go the same way need not look far
+ * ahead, and one of them goes first: otherwise they would hold each other up in every door. */
+KERNEL_FN Plane courteous_plane(const Step *step, const Self *self, const Course *course,
+                                const Neighbor *neighbor, Real inverse_horizon) {
     Real own = square(self->body.radius), other = square(neighbor->body.radius);
     Real share = pick(is_pinned(neighbor->body), 1.0f, other / (own + other));
     Course theirs = load_course(COURSES(step), &neighbor->slots);
-    Real together = pick(is_under_way(self->body) & is_under_way(neighbor->body), saturate(0.5f + dot(course->direction, theirs.direction)), 0.0f);
+    Real together = pick(is_under_way(self->body) & is_under_way(neighbor->body),
+                         saturate(0.5f + dot(course->direction, theirs.direction)), 0.0f);
     Mask behind = dot(neighbor->offset, add(course->direction, theirs.direction)) > 0.0f;
     Real deference = pick(behind, 4.0f * DEFERENCE, -4.0f * DEFERENCE) * together * share * (1.0f - share);
-    return agent_plane(self, neighbor, inverse_horizon * (1.0f + QUEUE_HORIZON * together), splat(PARTING_RATE), share, deference);
+    return agent_plane(self, neighbor, inverse_horizon * (1.0f + QUEUE_HORIZON * together),
+                       splat(PARTING_RATE), share, deference);
 }
 
 KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *self, const bool textbook,
@@ -33,8 +37,8 @@ KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *s
     int count = 0;
     Wall wall;
     for (Mask more = every_lane(true); next_near_wall(step, batch, self, count, &more, &wall); count++)
-        program->planes[count] =
-            wall_plane(self, &wall, minimum(GROUP_REAL(step, self, inverse_obstacle_horizon), step->inverse_dt));
+        program->planes[count] = wall_plane(
+            self, &wall, minimum(GROUP_REAL(step, self, inverse_obstacle_horizon), step->inverse_dt));
     program->walls = count;
 
     Real inverse_horizon = GROUP_REAL(step, self, inverse_horizon);
@@ -49,24 +53,28 @@ KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *s
             if (!load_neighbor(step, batch, self, first + rank, &neighbor))
                 continue;
             neighbor.present &= wanted > rank;
-            program->planes[count++] =
-                textbook ? agent_plane(self, &neighbor, inverse_horizon, splat(step->inverse_dt), splat(0.5f), splat(0.0f))
- : courteous_plane(step, self, &course, &neighbor, inverse_horizon);
+            program->planes[count++] = textbook
+                                           ? agent_plane(self, &neighbor, inverse_horizon,
+                                                         splat(step->inverse_dt), splat(0.5f), splat(0.0f))
+                                           : courteous_plane(step, self, &course, &neighbor, inverse_horizon);
         }
     program->count = count;
 }
 
-/* Those who stand use it under every model, as forces would never let them rest. Returns the lanes that need relax(). */
+/* Those who stand use it under every model, as forces would never let them rest. Returns the lanes that need
+ * relax(). */
 KERNEL_FN Mask avoid(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
-    Mask avoids = ((GROUP_INT(step, &self, avoids) != 0) | invert(is_under_way(self.body))) & invert(is_pinned(self.body));
+    Mask avoids = ((GROUP_INT(step, &self, avoids) != 0) | invert(is_under_way(self.body))) &
+                  invert(is_pinned(self.body));
     if (!any_lane(avoids))
         return avoids;
     Program program;
     build_program(step, batch, &self, false, &program);
     Wish wish = load_wish(WISHES(step), &batch->slots);
     Vec2 velocity;
-    Mask infeasible = solve_nearest(program.planes, program.count, wish.wanted, self.aim.max_speed, avoids, &velocity);
+    Mask infeasible =
+        solve_nearest(program.planes, program.count, wish.wanted, self.aim.max_speed, avoids, &velocity);
     wish.allowed = pick2(avoids, velocity, wish.wanted);
     store_wish(WISHES(step), &batch->slots, wish);
     return infeasible;
@@ -77,6 +85,7 @@ KERNEL_FN void relax(const Step *step, const Batch *batch) {
     Program program;
     build_program(step, batch, &self, false, &program);
     Wish wish = load_wish(WISHES(step), &batch->slots);
-    wish.allowed = solve_least_violation(program.planes, program.walls, program.count, wish.wanted, self.aim.max_speed);
+    wish.allowed =
+        solve_least_violation(program.planes, program.walls, program.count, wish.wanted, self.aim.max_speed);
     store_wish(WISHES(step), &batch->slots, wish);
 }

@@ -20,7 +20,8 @@ KERNEL_FN Real angle_of(Vec2 direction) {
 KERNEL_FN Vec2 direction_at(Real angle) {
     Real x = 0.5f * angle, s = square(x);
     Real sine = x * (1.0f - s * (1.0f / 6 - s * (1.0f / 120 - s * (1.0f / 5040 - s * (1.0f / 362880)))));
-    Real cosine = 1.0f - s * (0.5f - s * (1.0f / 24 - s * (1.0f / 720 - s * (1.0f / 40320 - s * (1.0f / 3628800)))));
+    Real cosine =
+        1.0f - s * (0.5f - s * (1.0f / 24 - s * (1.0f / 720 - s * (1.0f / 40320 - s * (1.0f / 3628800)))));
     return vec2(square(cosine) - square(sine), 2.0f * sine * cosine);
 }
 

@@ -1,4 +1,5 @@
-/* Choosing among exits by distance and by the crowd at each (Liu, Chao et al. 2022, section 5), for one lane. */
+/* Choosing among exits by distance and by the crowd at each (Liu, Chao et al. 2022, section 5), for one lane.
+ */
 #pragma once
 
 #include "atomics.h"
@@ -7,7 +8,7 @@
 /* Few reconsider at a time, and only for a clear gain. Otherwise a queue would swing between exits as one. */
 #define RECONSIDER_CHANCE 0.15f
 #define SWITCH_SHARE 0.8f /* of the time expected at the present exit */
-#define AT_HAND 3.0f /* s: anybody takes an exit that is this near, and much the quicker */
+#define AT_HAND 3.0f      /* s: anybody takes an exit that is this near, and much the quicker */
 #define SWITCH_COST 2.0f  /* s */
 
 KERNEL_FN int32_t *queue_of(const Step *step, TableRow target) {
@@ -24,7 +25,8 @@ KERNEL_FN void count_queues(const Step *step, int32_t slot) {
     Batch batch = single_batch(slot);
     Self self = load_self(step, &batch);
     if (state_of(self.body) != STATE_WALKING || step->groups[self.body.group].target_count == 0 ||
-        length_squared(self.motion.velocity) > square(0.6f * self.aim.speed) || (float)step->tick * step->dt < 1.0f)
+        length_squared(self.motion.velocity) > square(0.6f * self.aim.speed) ||
+        (float)step->tick * step->dt < 1.0f)
         return;
     TableRow target = chosen_target(step, &self);
     atomic_add(queue_of(step, target) + queue_bin(way_to_target(step, &batch, &self, target).remaining), 1);
@@ -56,7 +58,8 @@ KERNEL_FN bool take_best_exit(const Step *step, const Batch *batch, Self *self, 
     if (best < 0)
         return false;
     self->body.status = (self->body.status & ((1 << STATUS_EXIT_SHIFT) - 1)) | best << STATUS_EXIT_SHIFT;
-    self->aim.goal = target_vertex(&step->navigation, step->navigation.targets[group->first_target + best].first_vertex);
+    self->aim.goal =
+        target_vertex(&step->navigation, step->navigation.targets[group->first_target + best].first_vertex);
     store_body(step->agents[FIELD_BODY], &batch->slots, self->body);
     store_aim(step->agents[FIELD_AIM], &batch->slots, self->aim);
     return true;

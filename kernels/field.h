@@ -10,8 +10,8 @@ typedef struct FieldSample {
     Real distance; /* ENDLESS where the target cannot be reached */
 } FieldSample;
 
-/* Blends the four nodes round a point, leaving out those cut off from the target. A point off the lattice leans
- * towards the nearest border, which lies beyond every wall. */
+/* Blends the four nodes round a point, leaving out those cut off from the target. A point off the lattice
+ * leans towards the nearest border, which lies beyond every wall. */
 KERNEL_FN FieldSample sample_field(const Navigation *navigation, Int first_node, Vec2 point) {
     const Lattice *lattice = &navigation->field_lattice;
     Vec2 place = scale(vec2(point.x - lattice->x, point.y - lattice->y), splat(lattice->inverse_cell));
@@ -25,7 +25,8 @@ KERNEL_FN FieldSample sample_field(const Navigation *navigation, Int first_node,
     Real distance = splat(0.0f), total = splat(0.0f), most = splat(0.0f);
     UNROLL
     for (int corner = 0; corner < 4; corner++) {
-        const int32_t *nodes = navigation->field_nodes + 2 * ((corner >> 1) * lattice->columns + (corner & 1));
+        const int32_t *nodes =
+            navigation->field_nodes + 2 * ((corner >> 1) * lattice->columns + (corner & 1));
         Int halves = gather_int(nodes, word);
         Real left_to_go = from_bits(gather_int(nodes + 1, word));
         Vec2 direction = vec2(to_real((Int)((Bits)halves << 16) >> 16), to_real(halves >> 16));
@@ -62,9 +63,11 @@ KERNEL_FN FieldSample read_field(const Step *step, const Batch *batch, const Sel
     Wall wall;
     Mask more = every_lane(true);
     for (int32_t row = 0; row < 2 && next_near_wall(step, batch, self, row, &more, &wall); row++)
-        away = pick2(more & (wall.distance - wall.thickness < self->body.radius + cell), add(away, away_from(&wall)), away);
+        away = pick2(more & (wall.distance - wall.thickness < self->body.radius + cell),
+                     add(away, away_from(&wall)), away);
     away = normalize(away);
-    FieldSample beside = sample_field(&step->navigation, first_node, add_scaled(self->motion.position, away, cell));
+    FieldSample beside =
+        sample_field(&step->navigation, first_node, add_scaled(self->motion.position, away, cell));
     sample.direction = pick2(lost, normalize(add(away, beside.direction)), sample.direction);
     sample.distance = pick(lost, beside.distance + cell, sample.distance);
     return sample;

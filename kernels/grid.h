@@ -30,7 +30,8 @@ KERNEL_FN void locate(const Step *step, const Batch *batch) {
     Int key = size_class(grid, body.radius) * grid->cell_count +
               cell_key(grid, column_at(grid, position.x), row_at(grid, position.y));
     Lists keys = {grid->keys, 1};
-    store_row(&keys, batch, 0, pick_int(state_of(body) == STATE_GONE, grid->class_count * grid->cell_count, key));
+    store_row(&keys, batch, 0,
+              pick_int(state_of(body) == STATE_GONE, grid->class_count * grid->cell_count, key));
 }
 
 /* The order within a cell is arbitrary: nothing that reads the grid depends on it. */
@@ -103,7 +104,8 @@ KERNEL_FN Int count_within(const Step *step, Vec2 center, Real radius) {
         Window window = open_window(&step->grid, class_index, center, radius);
         for (Run run; next_run(&step->grid, &window, &run);)
             for (int32_t candidate = run.begin; candidate < run.end; candidate++)
-                count += (squared_distance_to(step->agents[FIELD_MOTION], candidate, center) < square(radius)) & 1;
+                count +=
+                    (squared_distance_to(step->agents[FIELD_MOTION], candidate, center) < square(radius)) & 1;
     }
     return count;
 }

@@ -1,4 +1,5 @@
-/* The guide stage: each agent's course from its field, its route or a straight line; arrival and coming to rest. */
+/* The guide stage: each agent's course from its field, its route or a straight line; arrival and coming to
+ * rest. */
 #pragma once
 
 #include "field.h"
@@ -32,7 +33,8 @@ KERNEL_FN Way pick_way(Mask mask, Way yes, Way no) {
 KERNEL_FN Way way_to_target(const Step *step, const Batch *batch, const Self *self, TableRow target) {
     const Navigation *navigation = &step->navigation;
     Int first_node = TABLE_INT(navigation->targets, target, first_node);
-    Way way = {zero2(), splat(ENDLESS), splat(ENDLESS), TABLE_INT(navigation->targets, target, vertex_count) > 1};
+    Way way = {zero2(), splat(ENDLESS), splat(ENDLESS),
+               TABLE_INT(navigation->targets, target, vertex_count) > 1};
     Mask straight = first_node < 0;
     if (!all_lanes(straight)) {
         FieldSample sample = read_field(step, batch, self, max_int(first_node, 0));
@@ -41,7 +43,8 @@ KERNEL_FN Way way_to_target(const Step *step, const Batch *batch, const Self *se
         straight |= sample.distance < self->body.radius + navigation->field_lattice.cell;
     }
     if (any_lane(straight)) {
-        Way direct = straight_way(self->motion.position, nearest_in_target(navigation, target, self->motion.position));
+        Way direct =
+            straight_way(self->motion.position, nearest_in_target(navigation, target, self->motion.position));
         direct.to_area = way.to_area;
         way = pick_way(straight, direct, way);
     }
@@ -68,11 +71,13 @@ KERNEL_FN Way find_way(const Step *step, const Batch *batch, const Self *self, V
 /* At the start of a shot, those who are not yet moving already look where they will go. */
 KERNEL_FN void face_the_way(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
-    Vec2 home = step->agents[FIELD_PROGRESS] ? load_progress(step->agents[FIELD_PROGRESS], &batch->slots).home : self.motion.position;
+    Vec2 home = step->agents[FIELD_PROGRESS] ? load_progress(step->agents[FIELD_PROGRESS], &batch->slots).home
+                                             : self.motion.position;
     Way way = find_way(step, batch, &self, home);
     Pose pose = load_pose(step->agents[FIELD_POSE], &batch->slots);
     pose.heading = pick(is_under_way(self.body), angle_of(way.direction), pose.heading);
-    pose.heading = pick(length_squared(self.motion.velocity) > 0.0f, angle_of(self.motion.velocity), pose.heading);
+    pose.heading =
+        pick(length_squared(self.motion.velocity) > 0.0f, angle_of(self.motion.velocity), pose.heading);
     store_pose(step->agents[FIELD_POSE], &batch->slots, pose);
 }
 
@@ -86,7 +91,8 @@ KERNEL_FN Real approach_speed(const Step *step, const Self *self, Real distance)
 KERNEL_FN Int next_status(const Self *self, const Way *way, Mask leaves, Mask settled) {
     Int state = state_of(self->body);
     Mask touches = (state == STATE_WALKING) & (way->left_to_goal <= arrival_distance(self->body.radius));
-    Mask on_spot = ((touches & invert(way->to_area)) | (state == STATE_ENTERED)) & (way->remaining < 0.4f * self->body.radius);
+    Mask on_spot = ((touches & invert(way->to_area)) | (state == STATE_ENTERED)) &
+                   (way->remaining < 0.4f * self->body.radius);
     Int status = with_state(self->body.status, touches & way->to_area, STATE_ENTERING);
     return with_state(with_state(status, on_spot | settled, STATE_ARRIVED), touches & leaves, STATE_GONE);
 }
@@ -101,10 +107,13 @@ KERNEL_FN void guide(const Step *step, const Batch *batch) {
     Int status = next_status(&self, &way, leaves, settled);
 
     Mask changes = status != self.body.status;
-    Mask afresh = changes | at_home | (way.remaining < progress.nearest - 0.4f * self.body.radius) | (under_way & (self.aim.speed == 0.0f));
+    Mask afresh = changes | at_home | (way.remaining < progress.nearest - 0.4f * self.body.radius) |
+                  (under_way & (self.aim.speed == 0.0f));
     progress.nearest = pick(changes | at_home, ENDLESS, pick(afresh, way.remaining, progress.nearest));
     progress.stalled = pick(afresh, 0.0f, progress.stalled + step->dt);
-    progress.home = pick2(changes, add_scaled(self.motion.position, way.direction, pick(settled, 0.0f, way.remaining)), progress.home);
+    progress.home =
+        pick2(changes, add_scaled(self.motion.position, way.direction, pick(settled, 0.0f, way.remaining)),
+              progress.home);
     store_progress(step->agents[FIELD_PROGRESS], &batch->slots, progress);
 
     Mask stops = invert((state_of(self.body) == STATE_WALKING) & (way.to_area | leaves));

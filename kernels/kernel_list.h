@@ -1,8 +1,8 @@
 /* Every kernel, once. The kernel ids, each CPU variant's loops and the CUDA entry points come from this list.
  *
  *   BATCH(name, extent)          void name(step, batch), over lanes
- *   QUEUED(name, second, extent) Mask name(step, batch), then void second(step, batch) for the lanes it returns
- *   SINGLE(name, extent)         void name(step, slot), for code that branches too much for lanes
+ *   QUEUED(name, second, extent) Mask name(step, batch), then void second(step, batch) for the lanes it
+ * returns SINGLE(name, extent)         void name(step, slot), for code that branches too much for lanes
  *
  * The extent says which slots run: the LIVING, EVERY slot up to Step.count, or only the FIRST.
  */
@@ -20,9 +20,9 @@
     BATCH(textbook_arrive, LIVING)                                                                           \
     QUEUED(textbook_avoid, textbook_relax, LIVING)                                                           \
     SINGLE(count_queues, LIVING)                                                                             \
-    SINGLE(choose_exit, LIVING) \
-    SINGLE(set_out, LIVING) \
-    BATCH(face_the_way, LIVING) \
+    SINGLE(choose_exit, LIVING)                                                                              \
+    SINGLE(set_out, LIVING)                                                                                  \
+    BATCH(face_the_way, LIVING)                                                                              \
     SINGLE(plan, LIVING)                                                                                     \
     BATCH(guide, LIVING)                                                                                     \
     BATCH(walker_wish, LIVING)                                                                               \

@@ -1,7 +1,7 @@
 /* The last word on every model's velocity: bounded acceleration, then contacts and walls as hard limits.
  *
- * Two agents split the gap between them, and each keeps to its part. Standing still is always permitted, so one
- * pass holds under any pressure, with no iteration and no wait for a neighbour's result.
+ * Two agents split the gap between them, and each keeps to its part. Standing still is always permitted, so
+ * one pass holds under any pressure, with no iteration and no wait for a neighbour's result.
  */
 #pragma once
 
@@ -10,10 +10,10 @@
 #include "rest.h"
 #include "walls.h"
 
-#define COMPRESSION 0.05f   /* of the radii added: how far pressed bodies give */
-#define DEEP_OVERLAP 0.3f   /* only a spawn starts deeper than this; such bodies pass through each other */
-#define BRAKING_GAIN 2.0f   /* stopping and swerving are this much quicker than setting off */
-#define REST_SPEED 0.01f    /* m/s: one who stands does not creep more slowly than this */
+#define COMPRESSION 0.05f /* of the radii added: how far pressed bodies give */
+#define DEEP_OVERLAP 0.3f /* only a spawn starts deeper than this; such bodies pass through each other */
+#define BRAKING_GAIN 2.0f /* stopping and swerving are this much quicker than setting off */
+#define REST_SPEED 0.01f  /* m/s: one who stands does not creep more slowly than this */
 
 KERNEL_FN Vec2 accelerate(const Step *step, const Self *self, Vec2 wanted) {
     Vec2 velocity = self->motion.velocity;
@@ -46,7 +46,8 @@ KERNEL_FN Vec2 shorten_for_walls(const Step *step, const Self *self, Vec2 veloci
         Wall wall = load_wall(&step->walls, nth_item(&step->walls.near, items, n), self->motion.position);
         Real room = maximum(wall.distance - wall.thickness - (1.0f - COMPRESSION) * self->body.radius, 0.0f);
         Real approach = -dot(velocity, away_from(&wall)) * step->dt;
-        share = pick(wall.present & (approach > room + 1e-6f), minimum(share, room * reciprocal(approach)), share);
+        share = pick(wall.present & (approach > room + 1e-6f), minimum(share, room * reciprocal(approach)),
+                     share);
     }
     return scale(velocity, share);
 }
@@ -65,7 +66,8 @@ KERNEL_FN Vec2 settle_contacts(const Step *step, const Batch *batch, const Self 
         planes[count] = hard_wall_plane(step, self, &wall);
         if (count == MAX_NEAR_WALLS - 1)
             crowded_by_walls = wall.present;
-        Real escape = minimum(-0.5f * gap * step->inverse_dt, self->aim.max_speed); /* from a spawn in a wall */
+        Real escape =
+            minimum(-0.5f * gap * step->inverse_dt, self->aim.max_speed); /* from a spawn in a wall */
         Real lacking = escape - dot(wanted, planes[count].normal);
         wanted = pick2(wall.present & (gap < -0.01f * self->body.radius) & (lacking > 0.0f),
                        add_scaled(wanted, planes[count].normal, lacking), wanted);

@@ -58,7 +58,9 @@ KERNEL_FN void select_exactly(const Grid *grid, Window window, const Search *sea
     nearest->last_distance = distances[capacity - 1];
 }
 
-enum { SHORTLIST = 128 };
+enum {
+    SHORTLIST = 128
+};
 
 #if LANES > 1
 /* Sorts on one word, a distance whose low bits are replaced by a place in the shortlist, so that an insertion
@@ -134,11 +136,13 @@ KERNEL_FN void find_neighbors(const Step *step, const Batch *batch, const int ca
     for (int32_t class_index = 0; class_index < grid->class_count; class_index++) {
         Real range = GROUP_REAL(step, &self, neighbor_distance);
         if (!step->textbook) /* measured between bodies, and never too short to see a contact coming */
-            range = maximum(range, 2.0f * step->search_margin) + self.body.radius + grid->class_radius[class_index];
+            range = maximum(range, 2.0f * step->search_margin) + self.body.radius +
+                    grid->class_radius[class_index];
         Mask peers = own_class == class_index;
         Nearest nearest;
-        Real reach = select_nearest(step, class_index, &search, pick(peers, pose.reach + step->search_margin, range),
-                                    range, capacity, &nearest);
+        Real reach =
+            select_nearest(step, class_index, &search, pick(peers, pose.reach + step->search_margin, range),
+                           range, capacity, &nearest);
         pose.reach = pick(peers, reach, pose.reach);
         UNROLL
         for (int n = 0; n < capacity; n++)

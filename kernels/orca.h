@@ -11,10 +11,11 @@ KERNEL_FN Vec2 tangent_normal(Vec2 center, Real radius, Real leg) {
 }
 
 /* The velocity obstacle is a cone, cut off by a disc. The plane touches it at the point nearest the relative
- * velocity, and this agent makes `share` of the change. With `deference` it makes more of a change that is needed, and
- * takes less of any slack; its neighbour has the opposite. Bodies that overlap part at `parting_rate` (1/s). */
-KERNEL_FN Plane agent_plane(const Self *self, const Neighbor *neighbor, Real inverse_horizon, Real parting_rate,
-                            Real share, Real deference) {
+ * velocity, and this agent makes `share` of the change. With `deference` it makes more of a change that is
+ * needed, and takes less of any slack; its neighbour has the opposite. Bodies that overlap part at
+ * `parting_rate` (1/s). */
+KERNEL_FN Plane agent_plane(const Self *self, const Neighbor *neighbor, Real inverse_horizon,
+                            Real parting_rate, Real share, Real deference) {
     Vec2 relative_velocity = subtract(self->motion.velocity, neighbor->velocity);
     Real radii = self->body.radius + neighbor->body.radius;
     Real leg_squared = neighbor->distance_squared - square(radii);
@@ -36,13 +37,14 @@ KERNEL_FN Plane agent_plane(const Self *self, const Neighbor *neighbor, Real inv
     Vec2 normal = scale(pick2(on_cutoff, from_cutoff, tangent_normal(neighbor->offset, radii, leg)),
                         reciprocal(pick(on_cutoff, size, neighbor->distance_squared)));
     Real change = pick(on_cutoff, radii * rate - size, -dot(relative_velocity, normal));
-    return make_plane(neighbor->present, normal, dot(normal, self->motion.velocity) + share * change + deference * absolute(change));
+    return make_plane(neighbor->present, normal,
+                      dot(normal, self->motion.velocity) + share * change + deference * absolute(change));
 }
 
 /* Keeps the plane that touches the wall's velocity obstacle with this normal, if standing still satisfies it
  * and it leaves the present velocity more room than the best so far. */
-KERNEL_FN void consider_normal(const Wall *wall, Real radius, Real inverse_horizon, Vec2 velocity, Vec2 normal,
-                               Plane *best) {
+KERNEL_FN void consider_normal(const Wall *wall, Real radius, Real inverse_horizon, Vec2 velocity,
+                               Vec2 normal, Plane *best) {
     Real support = maximum(dot(normal, wall->from), dot(normal, wall->to)) + radius;
     Plane plane = {normal, minimum(support, 0.0f) * inverse_horizon};
     Mask better = (support <= 1e-4f * radius) & (violation(plane, velocity) < violation(*best, velocity));
@@ -50,8 +52,8 @@ KERNEL_FN void consider_normal(const Wall *wall, Real radius, Real inverse_horiz
     best->offset = pick(better, plane.offset, best->offset);
 }
 
-/* A wall's velocity obstacle is convex, so the tangent nearest the velocity is the one that leaves it most room.
- * That is on the cut-off capsule or on a leg of the cone. The agent makes the whole change. */
+/* A wall's velocity obstacle is convex, so the tangent nearest the velocity is the one that leaves it most
+ * room. That is on the cut-off capsule or on a leg of the cone. The agent makes the whole change. */
 KERNEL_FN Plane wall_plane(const Self *self, const Wall *wall, Real inverse_horizon) {
     Vec2 velocity = self->motion.velocity;
     Real radius = self->body.radius + wall->thickness;
@@ -65,8 +67,8 @@ KERNEL_FN Plane wall_plane(const Self *self, const Wall *wall, Real inverse_hori
         Vec2 center = end ? wall->to : wall->from;
         Real squared = maximum(length_squared(center), square(radius));
         Real leg = root(squared - square(radius)), inverse = 1.0f / squared;
-        consider_normal(wall, radius, inverse_horizon, velocity, scale(tangent_normal(center, radius, leg), inverse),
-                        &best);
+        consider_normal(wall, radius, inverse_horizon, velocity,
+                        scale(tangent_normal(center, radius, leg), inverse), &best);
         consider_normal(wall, radius, inverse_horizon, velocity,
                         scale(tangent_normal(center, radius, -leg), inverse), &best);
     }

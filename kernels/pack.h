@@ -5,7 +5,9 @@
 #include "elementary.h"
 #include "grid.h"
 
-enum { FRAME_QUADS = 3 }; /* the public ThrongAgent */
+enum {
+    FRAME_QUADS = 3
+}; /* the public ThrongAgent */
 
 KERNEL_FN Int public_state(Body body) {
     return pick_int(is_under_way(body), STATE_WALKING, state_of(body));

@@ -22,7 +22,8 @@ KERNEL_FN Vec2 swing_at(const Planner *planner, int32_t node) {
 
 /* Whether turning now towards `next` would take the agent round the present corner well inside its swing. */
 KERNEL_FN bool turns_too_soon(const Planner *planner, Vec2 next) {
-    Vec2 position = planner->lookout.point, corner = node_position(planner->lookout.graph, planner->route.node);
+    Vec2 position = planner->lookout.point,
+         corner = node_position(planner->lookout.graph, planner->route.node);
     Vec2 swing = subtract(planner->progress.home, corner);
     bool before_turn = cross(swing, subtract(position, corner)) * cross(swing, subtract(next, corner)) < 0.0f;
     return before_turn && planner->progress.stalled < 0.5f &&
@@ -38,17 +39,20 @@ KERNEL_FN void head_for(Planner *planner, int32_t node) {
     if (node < 0)
         return;
     Vec2 corner = node_position(graph, node), swing = swing_at(planner, node), wide = add(corner, swing);
-    bool outside = distance_between(planner->lookout.point, corner) > length(swing) + 2.0f * planner->self.body.radius;
+    bool outside =
+        distance_between(planner->lookout.point, corner) > length(swing) + 2.0f * planner->self.body.radius;
     planner->progress.home = outside && sees(&planner->lookout, wide) ? wide : corner;
-    planner->route.beyond = corner_distance(graph, node, planner->route.anchor) +
-                            distance_between(node_position(graph, planner->route.anchor), planner->self.aim.goal);
+    planner->route.beyond =
+        corner_distance(graph, node, planner->route.anchor) +
+        distance_between(node_position(graph, planner->route.anchor), planner->self.aim.goal);
 }
 
 /* Starts a route from nothing. False if there is none. */
 KERNEL_FN bool find_route(Planner *planner) {
     Lookout from_goal = planner->lookout;
     from_goal.point = planner->self.aim.goal;
-    int32_t first = corner_in_sight(&planner->lookout), last = first < 0 ? first : corner_in_sight(&from_goal);
+    int32_t first = corner_in_sight(&planner->lookout),
+            last = first < 0 ? first : corner_in_sight(&from_goal);
     if (last < 0 || corner_distance(from_goal.graph, first, last) >= ENDLESS)
         return false;
     planner->route.anchor = best_corner(from_goal, last, first);
@@ -72,7 +76,8 @@ KERNEL_FN bool follow_route(Planner *planner) {
     if (node < 0 || !sees(&lenient, node_position(lookout->graph, node)))
         return find_route(planner);
     int32_t best = best_corner(*lookout, node, planner->route.anchor);
-    if (best == node && distance_between(lookout->point, node_position(lookout->graph, node)) < 0.5f * lookout->clearance)
+    if (best == node &&
+        distance_between(lookout->point, node_position(lookout->graph, node)) < 0.5f * lookout->clearance)
         best = next_corner(lookout->graph, node, planner->route.anchor);
     if (best < 0 || best == node || !turns_too_soon(planner, node_position(lookout->graph, best)))
         head_for(planner, best);
@@ -82,10 +87,14 @@ KERNEL_FN bool follow_route(Planner *planner) {
 /* Looks along the route if that is due. False if the goal cannot be reached from here. */
 KERNEL_FN bool steer_by_corners(const Step *step, const Batch *batch, const Self *self, Route route) {
     const RouteGraph *graph = graph_for(&step->navigation, self->body.radius);
-    Planner planner = {step, *self, {&step->walls, graph, self->motion.position, SIGHT_SHARE * self->body.radius}, route,
+    Planner planner = {step,
+                       *self,
+                       {&step->walls, graph, self->motion.position, SIGHT_SHARE * self->body.radius},
+                       route,
                        load_progress(step->agents[FIELD_PROGRESS], &batch->slots)};
     bool found = follow_route(&planner);
-    float distance = planner.route.node < 0 ? ENDLESS : distance_between(self->motion.position, planner.progress.home);
+    float distance =
+        planner.route.node < 0 ? ENDLESS : distance_between(self->motion.position, planner.progress.home);
     float seconds = minimum(0.7f * distance * reciprocal(self->aim.speed), LONGEST_GLANCE);
     /* The random part keeps a crowd from all looking in the same step. */
     seconds *= 1.0f - 0.4f * random_unit(step->seed, self->body.id, step->tick + 8);
@@ -107,16 +116,18 @@ KERNEL_FN bool holds_body(const Navigation *navigation, TableRow area, Vec2 cent
     return holds;
 }
 
-/* Those who stop in an area spread over as much of it as they need. Each takes, of a few random spots, the one that
- * lies most nearly in its own lane, so that their ways seldom cross. */
+/* Those who stop in an area spread over as much of it as they need. Each takes, of a few random spots, the
+ * one that lies most nearly in its own lane, so that their ways seldom cross. */
 KERNEL_FN Vec2 choose_spot(const Step *step, const Self *self) {
     TableRow row = chosen_target(step, self);
     const Target *area = &step->navigation.targets[row.index];
     Vec2 entry = nearest_in_target(&step->navigation, row, self->motion.position), best = entry;
     float least = ENDLESS;
     for (uint32_t attempt = 0, found = 0; attempt < 32 && found < 3; attempt++) {
-        Vec2 drawn = vec2(area->low_x + (area->high_x - area->low_x) * random_unit(step->seed, self->body.id, 100 + 2 * attempt),
-                          area->low_y + (area->high_y - area->low_y) * random_unit(step->seed, self->body.id, 101 + 2 * attempt));
+        Vec2 drawn = vec2(area->low_x + (area->high_x - area->low_x) *
+                                            random_unit(step->seed, self->body.id, 100 + 2 * attempt),
+                          area->low_y + (area->high_y - area->low_y) *
+                                            random_unit(step->seed, self->body.id, 101 + 2 * attempt));
         Vec2 spot = add_scaled(entry, subtract(drawn, entry), area->fill);
         if (!holds_body(&step->navigation, row, spot, attempt < 24 ? self->body.radius : 0.0f) ||
             !in_sight(&step->walls, self->motion.position, spot, SIGHT_SHARE * self->body.radius))
@@ -160,7 +171,8 @@ KERNEL_FN void set_out(const Step *step, int32_t slot) {
         return;
     bool reachable = true;
     if (group->routed)
-        reachable = steer_by_corners(step, &batch, &self, load_route(step->agents[FIELD_ROUTE], &batch.slots));
+        reachable =
+            steer_by_corners(step, &batch, &self, load_route(step->agents[FIELD_ROUTE], &batch.slots));
     else if (group->target_count > 0)
         reachable = take_best_exit(step, &batch, &self, ENDLESS);
     if (!reachable)

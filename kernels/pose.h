@@ -15,7 +15,8 @@ KERNEL_FN Real acceleration_of(const Step *step, const Self *self) {
 /* Turns towards `facing`, whose length is a speed: a slow shuffle hardly turns the body. */
 KERNEL_FN Real turned_heading(const Step *step, Real heading, Vec2 facing) {
     Real eagerness = saturate(length_squared(facing) * (1.0f / (0.4f * 0.4f)));
-    Real turn = wrap_angle(angle_of(facing) - heading) * minimum(eagerness * (TURN_RESPONSE * step->dt), 1.0f);
+    Real turn =
+        wrap_angle(angle_of(facing) - heading) * minimum(eagerness * (TURN_RESPONSE * step->dt), 1.0f);
     return wrap_angle(heading + clamp(turn, -MAX_TURN_RATE * step->dt, MAX_TURN_RATE * step->dt));
 }
 
@@ -25,6 +26,7 @@ KERNEL_FN void advance(const Step *step, const Batch *batch, const Self *self, M
     store_motion(NEXT_MOTION(step), &batch->slots, next);
     Pose pose = load_pose(step->agents[FIELD_POSE], &batch->slots);
     pose.heading = pick(moves, turned_heading(step, pose.heading, facing), pose.heading);
-    pose.gait = pick(moves, pose.gait + length(velocity) * step->dt * GROUP_REAL(step, self, inverse_stride), pose.gait);
+    pose.gait = pick(moves, pose.gait + length(velocity) * step->dt * GROUP_REAL(step, self, inverse_stride),
+                     pose.gait);
     store_pose(step->agents[FIELD_POSE], &batch->slots, pose);
 }

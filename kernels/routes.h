@@ -1,7 +1,8 @@
 /* Routes by corners, for one lane: any number of goals, with no search and no memory for each.
  *
- * Every corner knows its exact distance to the corners in a ball round it, and to a few landmarks. From outside
- * a goal's ball, an agent makes for the landmark that lies within it. In small scenes every corner is a landmark.
+ * Every corner knows its exact distance to the corners in a ball round it, and to a few landmarks. From
+ * outside a goal's ball, an agent makes for the landmark that lies within it. In small scenes every corner is
+ * a landmark.
  */
 #pragma once
 
@@ -13,7 +14,8 @@ KERNEL_FN Vec2 node_position(const RouteGraph *graph, int32_t node) {
     return vec2(graph->nodes[node].a, graph->nodes[node].b);
 }
 
-/* The length of a way between two corners, which falls at every corner along it; ENDLESS or more if there is none. */
+/* The length of a way between two corners, which falls at every corner along it; ENDLESS or more if there is
+ * none. */
 KERNEL_FN float corner_distance(const RouteGraph *graph, int32_t node, int32_t anchor) {
     int32_t low = graph->ball_start[anchor], end = graph->ball_start[anchor + 1];
     for (int32_t high = end; low < high;) {
@@ -44,7 +46,8 @@ KERNEL_FN bool sees(const Lookout *lookout, Vec2 point) {
     return in_sight(lookout->walls, lookout->point, point, lookout->clearance);
 }
 
-KERNEL_FN void search_cell(const Lookout *lookout, int32_t column, int32_t row, int32_t *nearest, float *least) {
+KERNEL_FN void search_cell(const Lookout *lookout, int32_t column, int32_t row, int32_t *nearest,
+                           float *least) {
     const CellIndex *index = &lookout->graph->index;
     if (column < 0 || column >= index->lattice.columns)
         return;
@@ -67,23 +70,27 @@ KERNEL_FN int32_t corner_in_sight(const Lookout *lookout) {
     float least = ENDLESS;
     for (int32_t ring = 0; ring < rings && (nearest < 0 || ring < 2); ring++)
         for (int32_t y = max_int(row - ring, 0); y <= min_int(row + ring, lattice->rows - 1); y++)
-            for (int32_t x = column - ring; x <= column + ring; x += y == row - ring || y == row + ring ? 1 : 2 * ring)
+            for (int32_t x = column - ring; x <= column + ring;
+                 x += y == row - ring || y == row + ring ? 1 : 2 * ring)
                 search_cell(lookout, x, y, &nearest, &least);
     return nearest;
 }
 
-/* From one corner in sight, moves along edges to the one in sight that gives the shortest way to the anchor. */
+/* From one corner in sight, moves along edges to the one in sight that gives the shortest way to the anchor.
+ */
 OUTLINED_FN int32_t best_corner(const Lookout lookout, int32_t node, int32_t anchor) {
     const RouteGraph *graph = lookout.graph;
     /* Of corners in a line, the farthest wins. */
     const float own_part = 0.999f;
-    float least = own_part * distance_between(lookout.point, node_position(graph, node)) + corner_distance(graph, node, anchor);
+    float least = own_part * distance_between(lookout.point, node_position(graph, node)) +
+                  corner_distance(graph, node, anchor);
     for (int32_t from = NODE_UNPLANNED; from != node;) {
         from = node;
         for (int32_t edge = graph->edge_start[from]; edge < graph->edge_start[from + 1]; edge++) {
             int32_t other = graph->edges[edge];
             Vec2 corner = node_position(graph, other);
-            float cost = own_part * distance_between(lookout.point, corner) + corner_distance(graph, other, anchor);
+            float cost =
+                own_part * distance_between(lookout.point, corner) + corner_distance(graph, other, anchor);
             if (cost < least && sees(&lookout, corner)) {
                 least = cost;
                 node = other;

@@ -13,7 +13,8 @@ KERNEL_FN void enter_row(const Lattice *lattice, CellWalk *walk, bool first) {
     float x = walk->to.x;
     if (walk->row != walk->last_row) {
         float y = lattice->y + (float)(walk->row + (walk->last_row > walk->row)) * lattice->cell;
-        x = walk->from.x + (walk->to.x - walk->from.x) * saturate((y - walk->from.y) / (walk->to.y - walk->from.y));
+        x = walk->from.x +
+            (walk->to.x - walk->from.x) * saturate((y - walk->from.y) / (walk->to.y - walk->from.y));
     }
     walk->column = first ? lattice_column(lattice, walk->from.x) : walk->last_column;
     walk->last_column = lattice_column(lattice, x);
@@ -47,12 +48,14 @@ KERNEL_FN bool wall_blocks(const Walls *walls, int32_t index, Vec2 from, Vec2 pa
     Vec2 a = subtract(vec2(ends.a, ends.b), from), b = subtract(vec2(ends.c, ends.d), from);
     float reach = square(clearance + walls->thickness[index]);
     float side_a = cross(path, a), side_b = cross(path, b);
-    if (side_a * side_b > 0.0f && square(minimum(absolute(side_a), absolute(side_b))) > reach * length_squared(path))
+    if (side_a * side_b > 0.0f &&
+        square(minimum(absolute(side_a), absolute(side_b))) > reach * length_squared(path))
         return false;
     if (segments_cross(zero2(), path, a, b))
         return true;
     reach = minimum(reach, 0.98f * squared_distance_to_segment(zero2(), a, b));
-    return squared_distance_to_segment(a, zero2(), path) < reach || squared_distance_to_segment(b, zero2(), path) < reach ||
+    return squared_distance_to_segment(a, zero2(), path) < reach ||
+           squared_distance_to_segment(b, zero2(), path) < reach ||
            squared_distance_to_segment(path, a, b) < reach;
 }
 

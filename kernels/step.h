@@ -1,4 +1,5 @@
-/* The one argument of every kernel. Its layout is the same for all lane widths; its pointers are the device's. */
+/* The one argument of every kernel. Its layout is the same for all lane widths; its pointers are the
+ * device's. */
 #pragma once
 
 #include "lanes.h"
@@ -24,8 +25,8 @@ enum {
     QUEUE_BINS = 32, /* bands of distance in which the queue for an exit is counted */
 };
 
-#define MODEL_LIST(X) \
-    X(orca, ORCA, "Settings of that model: optimal reciprocal collision avoidance.") \
+#define MODEL_LIST(X)                                                                                        \
+    X(orca, ORCA, "Settings of that model: optimal reciprocal collision avoidance.")                         \
     X(social_force, SOCIAL_FORCE, "Settings of that model: Helbing's social forces.")
 
 #define MODEL_ID(name, ID, help) MODEL_##ID,
@@ -39,16 +40,16 @@ typedef struct GroupSettings {
     int32_t leaves; /* on arrival */
     int32_t slows_in_crowds;
     int32_t first_target, target_count; /* shared goals; none where each agent has its own */
-    int32_t routed; /* finds its way by corners */
+    int32_t routed;                     /* finds its way by corners */
     int32_t max_neighbors;
-    float neighbor_distance;                                           /* m */
-    float inverse_horizon, inverse_obstacle_horizon;                   /* 1/s */
-    float acceleration_time;                                           /* s from rest to full speed */
-    float inverse_stride;                                              /* gait cycles a metre */
-    float gathering_radius;                                            /* m that it fills at rest; 0 if its goal area has room */
-    float exit_crowding; /* s that each person in a queue is expected to cost */
-    float social_strength, social_range, wall_strength, wall_range;    /* m/s^2 and m */
-    float relaxation_time, rear_weight;                                /* s; 0 to 1 */
+    float neighbor_distance;                         /* m */
+    float inverse_horizon, inverse_obstacle_horizon; /* 1/s */
+    float acceleration_time;                         /* s from rest to full speed */
+    float inverse_stride;                            /* gait cycles a metre */
+    float gathering_radius; /* m that it fills at rest; 0 if its goal area has room */
+    float exit_crowding;    /* s that each person in a queue is expected to cost */
+    float social_strength, social_range, wall_strength, wall_range; /* m/s^2 and m */
+    float relaxation_time, rear_weight;                             /* s; 0 to 1 */
 } GroupSettings;
 
 /* The spatial hash. Cell (column, row) has the key (row * row_stride + column) modulo cell_count, so memory
@@ -94,7 +95,7 @@ typedef struct Walls {
 typedef struct Target {
     int32_t first_vertex, vertex_count;
     int32_t first_node; /* of its direction field; -1 without one */
-    int32_t queue; /* groups that use the same exit share one */
+    int32_t queue;      /* groups that use the same exit share one */
     float low_x, low_y, high_x, high_y;
     float fill; /* how far across an area the group must spread to fit, 0 to 1 */
 } Target;
@@ -106,8 +107,8 @@ typedef struct RouteGraph {
     const Quad *nodes; /* position, and the room to swing wide as a vector */
     CellIndex index;
     const int32_t *edge_start, *edges;
-    const int32_t *landmark_of;     /* the nearest; -1 if none can be reached */
-    const float *landmark_distance; /* [landmark][node] */
+    const int32_t *landmark_of;             /* the nearest; -1 if none can be reached */
+    const float *landmark_distance;         /* [landmark][node] */
     const int32_t *ball_start, *ball_nodes; /* the nodes round each one, in rising order */
     const float *ball_distance;
 } RouteGraph;
@@ -133,9 +134,9 @@ typedef enum Tally {
 } Tally;
 
 typedef struct Packing {
-    Quad *frame;      /* one quad that holds the count, then FRAME_QUADS for each agent in id order */
-    int32_t *rows;    /* each id's place among the living; null if nobody can leave */
-    int32_t *tallies; /* [tally][count, example] */
+    Quad *frame;          /* one quad that holds the count, then FRAME_QUADS for each agent in id order */
+    int32_t *rows;        /* each id's place among the living; null if nobody can leave */
+    int32_t *tallies;     /* [tally][count, example] */
     float density_radius; /* m; 0 leaves the density out */
 } Packing;
 

@@ -4,7 +4,8 @@
 #include "agent.h"
 
 KERNEL_FN Vec2 target_vertex(const Navigation *navigation, Int index) {
-    return vec2(gather_real(navigation->vertices, 2 * index), gather_real(navigation->vertices + 1, 2 * index));
+    return vec2(gather_real(navigation->vertices, 2 * index),
+                gather_real(navigation->vertices + 1, 2 * index));
 }
 
 /* The target that each agent heads for; the first of all for an agent with a goal of its own. */
@@ -32,8 +33,8 @@ KERNEL_FN Vec2 nearest_in_target(const Navigation *navigation, TableRow target, 
     return pick2(inside, point, nearest);
 }
 
-/* How near an agent's centre must come to a goal area, or to a point at which it leaves. Less than its radius,
- * so that it never arrives through a wall. */
+/* How near an agent's centre must come to a goal area, or to a point at which it leaves. Less than its
+ * radius, so that it never arrives through a wall. */
 KERNEL_FN Real arrival_distance(Real radius) {
     return minimum(0.8f * radius, 0.3f);
 }

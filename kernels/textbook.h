@@ -9,7 +9,9 @@ KERNEL_FN Vec2 way_to_goal(const Step *step, const Self *self) {
     Vec2 goal = self->aim.goal;
     Mask shared = GROUP_INT(step, self, target_count) > 0;
     if (any_lane(shared))
-        goal = pick2(shared, nearest_in_target(&step->navigation, chosen_target(step, self), self->motion.position), goal);
+        goal = pick2(shared,
+                     nearest_in_target(&step->navigation, chosen_target(step, self), self->motion.position),
+                     goal);
     return pick2(state_of(self->body) == STATE_STANDING, zero2(), subtract(goal, self->motion.position));
 }
 
@@ -23,8 +25,8 @@ KERNEL_FN Mask textbook_avoid(const Step *step, const Batch *batch) {
     Program program;
     build_program(step, batch, &self, true, &program);
     Vec2 velocity;
-    Mask infeasible = solve_nearest(program.planes, program.count, textbook_wish(step, &self), self.aim.max_speed,
-                                    every_lane(true), &velocity);
+    Mask infeasible = solve_nearest(program.planes, program.count, textbook_wish(step, &self),
+                                    self.aim.max_speed, every_lane(true), &velocity);
     advance(step, batch, &self, invert(infeasible), velocity, velocity);
     return infeasible;
 }
@@ -33,8 +35,8 @@ KERNEL_FN void textbook_relax(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
     Program program;
     build_program(step, batch, &self, true, &program);
-    Vec2 velocity = solve_least_violation(program.planes, program.walls, program.count, textbook_wish(step, &self),
-                                          self.aim.max_speed);
+    Vec2 velocity = solve_least_violation(program.planes, program.walls, program.count,
+                                          textbook_wish(step, &self), self.aim.max_speed);
     advance(step, batch, &self, every_lane(true), velocity, velocity);
 }
 

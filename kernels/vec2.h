@@ -96,5 +96,6 @@ KERNEL_FN Mask segments_cross(Vec2 p, Vec2 q, Vec2 a, Vec2 b) {
 /* Whether a ray from the point towards +x crosses the edge. An odd count puts the point in a polygon. */
 KERNEL_FN Mask ray_crosses_edge(Vec2 point, Vec2 from, Vec2 to) {
     Mask rises = to.y > point.y;
-    return ((from.y > point.y) ^ rises) & ((cross(subtract(to, from), subtract(point, from)) > 0.0f) == rises);
+    return ((from.y > point.y) ^ rises) &
+           ((cross(subtract(to, from), subtract(point, from)) > 0.0f) == rises);
 }

@@ -77,8 +77,9 @@ KERNEL_FN Mask hides(const Wall *wall, Vec2 offset) {
     Mask hidden = segments_cross(zero2(), offset, wall->from, wall->to);
     Mask round = wall->thickness > 0.0f;
     if (any_lane(round)) /* a pinned agent is also a circle, and must not hide itself */
-        hidden |= round & (dot(wall->from, offset) < 0.999f * length_squared(offset)) &
-                  (distance_between(nearest_on_segment(wall->from, zero2(), offset), wall->from) < wall->thickness);
+        hidden |=
+            round & (dot(wall->from, offset) < 0.999f * length_squared(offset)) &
+            (distance_between(nearest_on_segment(wall->from, zero2(), offset), wall->from) < wall->thickness);
     return hidden & wall->present;
 }
 
@@ -99,7 +100,8 @@ KERNEL_FN void find_walls(const Step *step, const Batch *batch) {
     int32_t candidates = highest_lane(items.count), kept = 0;
     Real horizon = maximum(1.0f / GROUP_REAL(step, &self, inverse_obstacle_horizon), step->dt);
     Real range = self.body.radius + self.aim.max_speed * horizon;
-    Real view = step->grid.class_count > 1 ? splat(ENDLESS) : load_pose(step->agents[FIELD_POSE], &batch->slots).reach;
+    Real view = step->grid.class_count > 1 ? splat(ENDLESS)
+                                           : load_pose(step->agents[FIELD_POSE], &batch->slots).reach;
     Real distances[MAX_NEAR_WALLS];
     Int indices[MAX_NEAR_WALLS];
     UNROLL
@@ -120,7 +122,8 @@ KERNEL_FN void find_walls(const Step *step, const Batch *batch) {
         UNROLL
         for (int n = MAX_NEAR_WALLS - 1; n >= 0; n--) {
             int above = n > 0 ? n - 1 : 0;
-            Mask precedes = distance < distances[n], shifts = every_lane(n > 0) & (distance < distances[above]);
+            Mask precedes = distance < distances[n],
+                 shifts = every_lane(n > 0) & (distance < distances[above]);
             indices[n] = pick_int(shifts, indices[above], pick_int(precedes, index, indices[n]));
             distances[n] = pick(shifts, distances[above], pick(precedes, distance, distances[n]));
         }

@@ -4,9 +4,9 @@
  * Units are metres, seconds and radians; the ground is x, y and z is up. Text is UTF-8.
  *
  * A call that can fail returns false or null and fills the caller's ThrongError, which may be null.
- * A struct that begins with `size` can grow in later releases: start it with THRONG_INIT, which zeroes the rest.
- * Zero always means the default. A scene never changes, so threads may share it; a world belongs to one thread
- * at a time.
+ * A struct that begins with `size` can grow in later releases: start it with THRONG_INIT, which zeroes the
+ * rest. Zero always means the default. A scene never changes, so threads may share it; a world belongs to one
+ * thread at a time.
  */
 #ifndef THRONG_THRONG_H
 #define THRONG_THRONG_H
@@ -22,10 +22,12 @@
 #endif
 
 #ifdef __cplusplus
-#define THRONG_INIT(Type) {sizeof(Type)}
+#define THRONG_INIT(Type)                                                                                    \
+    { sizeof(Type) }
 extern "C" {
 #else
-#define THRONG_INIT(Type) {.size = sizeof(Type)}
+#define THRONG_INIT(Type)                                                                                    \
+    { .size = sizeof(Type) }
 #endif
 
 /* ---- Errors and messages ---- */
@@ -75,10 +77,12 @@ typedef struct ThrongSceneInfo {
     float field_cell; /* m; 0 without a field */
 } ThrongSceneInfo;
 
-THRONG_API ThrongScene *throng_scene_load(const char *path, const ThrongSceneOptions *options, ThrongError *error);
+THRONG_API ThrongScene *throng_scene_load(const char *path, const ThrongSceneOptions *options,
+                                          ThrongError *error);
 
 /* Paths in the text are relative to the current folder. */
-THRONG_API ThrongScene *throng_scene_parse(const char *json, const ThrongSceneOptions *options, ThrongError *error);
+THRONG_API ThrongScene *throng_scene_parse(const char *json, const ThrongSceneOptions *options,
+                                           ThrongError *error);
 
 THRONG_API void throng_scene_info(const ThrongScene *scene, ThrongSceneInfo *info);
 
@@ -98,9 +102,10 @@ typedef struct ThrongWorld ThrongWorld;
 
 typedef struct ThrongWorldOptions {
     size_t size;
-    const char *backend; /* "auto" (the default), "cpu" for the best vector code, or a throng_backend_name() */
-    int32_t threads;     /* default: one for each processor */
-    bool profile;        /* time each stage; this makes a GPU wait after every one */
+    const char
+        *backend;    /* "auto" (the default), "cpu" for the best vector code, or a throng_backend_name() */
+    int32_t threads; /* default: one for each processor */
+    bool profile;    /* time each stage; this makes a GPU wait after every one */
     ThrongListener listener;
 } ThrongWorldOptions;
 
@@ -168,7 +173,8 @@ THRONG_API bool throng_world_fetch_frame(ThrongWorld *world, ThrongFrame *frame,
 THRONG_API bool throng_world_census(ThrongWorld *world, bool with_checksum, ThrongCensus *census,
                                     ThrongError *error);
 
-/* The name of a stage and, for a profiled world, the seconds that it has taken so far. Null after the last. */
+/* The name of a stage and, for a profiled world, the seconds that it has taken so far. Null after the last.
+ */
 THRONG_API const char *throng_world_stage(const ThrongWorld *world, int32_t index, double *seconds);
 
 /* ---- Shots: running a world to its last frame, into files ---- */
@@ -212,8 +218,8 @@ typedef struct ThrongMeasurement {
     double first_arrival, median_arrival, last_arrival; /* s */
 } ThrongMeasurement;
 
-THRONG_API bool throng_measure(const char *path, const ThrongMeasureOptions *options, ThrongMeasurement *result,
-                               ThrongError *error);
+THRONG_API bool throng_measure(const char *path, const ThrongMeasureOptions *options,
+                               ThrongMeasurement *result, ThrongError *error);
 
 #ifdef __cplusplus
 }

@@ -19,7 +19,8 @@ KERNEL_FN int32_t thread_slot(void) {
             name(&step, &batch);                                                                             \
     }
 
-/* The block gathers the agents that need the second part into its first warps, so that the rest can retire. */
+/* The block gathers the agents that need the second part into its first warps, so that the rest can retire.
+ */
 #define QUEUED_ENTRY(name, second, extent)                                                                   \
     ENTRY_POINT(name, Step, step) {                                                                          \
         __shared__ int32_t queue[BLOCK_THREADS];                                                             \

@@ -32,4 +32,5 @@ enum {
 
 /* Without the bound of one block, ptxas spills registers to fit more. */
 #define ENTRY_POINT(name, Argument, argument)                                                                \
-    extern "C" __global__ void __launch_bounds__(BLOCK_THREADS, 1) throng_##name(const __grid_constant__ Argument argument)
+    extern "C" __global__ void __launch_bounds__(BLOCK_THREADS, 1)                                           \
+        throng_##name(const __grid_constant__ Argument argument)

@@ -17,10 +17,12 @@ KERNEL_FN Vec2 wall_force(const Step *step, const Batch *batch, const Self *self
     Mask more = every_lane(true);
     if (!next_near_wall(step, batch, self, 0, &more, &wall))
         return zero2();
-    Real size = repulsion(wall.distance - wall.thickness - self->body.radius, GROUP_REAL(step, self, wall_strength), GROUP_REAL(step, self, wall_range));
+    Real size = repulsion(wall.distance - wall.thickness - self->body.radius,
+                          GROUP_REAL(step, self, wall_strength), GROUP_REAL(step, self, wall_range));
     /* It steers and does not brake, or a doorpost could hold one for good. */
     Vec2 away = away_from(&wall);
-    return pick2(more, scale(add_scaled(away, direction, -minimum(dot(away, direction), 0.0f)), size), zero2());
+    return pick2(more, scale(add_scaled(away, direction, -minimum(dot(away, direction), 0.0f)), size),
+                 zero2());
 }
 
 KERNEL_FN void social_force_wish(const Step *step, const Batch *batch) {
@@ -40,16 +42,23 @@ KERNEL_FN void social_force_wish(const Step *step, const Batch *batch) {
             continue;
         mind_neighbor(step, &self, &course, &manners, &met);
         Real view = rear_weight + (1.0f - rear_weight) * 0.5f * (1.0f + dot(course.direction, met.towards));
-        force = pick2(met.neighbor.present, add_scaled(force, met.towards, -view * repulsion(met.gap, strength, range)), force);
+        force = pick2(met.neighbor.present,
+                      add_scaled(force, met.towards, -view * repulsion(met.gap, strength, range)), force);
         room_ahead = pick(follows(&manners, &met), minimum(room_ahead, met.gap), room_ahead);
     }
     /* Near the goal the forces fade, or they would keep one off the spot. In a jam, people stop pushing, and
      * make way at once. */
-    Real influence = pick(manners.under_way, saturate(course.remaining * reciprocal(course.speed + self.body.radius) - 0.5f), 0.0f);
-    Real speed = pick(manners.held_up | (manners.under_way & (GROUP_INT(step, &self, slows_in_crowds) != 0)), minimum(course.speed, maximum(room_ahead, 0.0f) * (1.0f / HEADWAY)), course.speed);
+    Real influence =
+        pick(manners.under_way,
+             saturate(course.remaining * reciprocal(course.speed + self.body.radius) - 0.5f), 0.0f);
+    Real speed = pick(manners.held_up | (manners.under_way & (GROUP_INT(step, &self, slows_in_crowds) != 0)),
+                      minimum(course.speed, maximum(room_ahead, 0.0f) * (1.0f / HEADWAY)), course.speed);
     influence = pick(manners.held_up, 0.0f, influence);
     Vec2 desired = mannerly_velocity(&self, &course, &manners, speed, splat(0.0f));
     Real relaxation_time = maximum(GROUP_REAL(step, &self, relaxation_time) * influence, step->dt);
-    Vec2 acceleration = add_scaled(scale(force, influence), subtract(desired, self.motion.velocity), 1.0f / relaxation_time);
-    make_wish(step, batch, own, limit_length(add_scaled(self.motion.velocity, acceleration, splat(step->dt)), self.aim.max_speed));
+    Vec2 acceleration =
+        add_scaled(scale(force, influence), subtract(desired, self.motion.velocity), 1.0f / relaxation_time);
+    make_wish(
+        step, batch, own,
+        limit_length(add_scaled(self.motion.velocity, acceleration, splat(step->dt)), self.aim.max_speed));
 }

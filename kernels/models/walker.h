@@ -7,14 +7,14 @@
 #include "../manners.h"
 #include "../walls.h"
 
-#define CROWDING_RANGE 2.2f /* m within which a neighbour adds to the crowding, among bodies of human size */
-#define FREE_CROWDING 0.23f /* crowding that slows nobody */
-#define CROWDING_DRAG 0.25f /* the share of the speed lost for each unit above that */
-#define SLOWEST_SHARE 0.2f /* of the speed: crowding alone never stops anybody */
+#define CROWDING_RANGE 2.2f  /* m within which a neighbour adds to it, for bodies of human size */
+#define FREE_CROWDING 0.23f  /* crowding that slows nobody */
+#define CROWDING_DRAG 0.25f  /* the share of the speed lost for each unit above that */
+#define SLOWEST_SHARE 0.2f   /* of the speed: crowding alone never stops anybody */
 #define SPREADING_GAIN 0.12f /* the swerve away from the more crowded side */
-#define WALL_SHYNESS 0.2f /* the swerve away from a wall at a touch */
-#define WALL_RANGE 0.9f /* radii of gap at which that ends */
-#define REAR_WEIGHT 0.45f /* how much one who is beside counts, where one ahead counts 1 */
+#define WALL_SHYNESS 0.2f    /* the swerve away from a wall at a touch */
+#define WALL_RANGE 0.9f      /* radii of gap at which that ends */
+#define REAR_WEIGHT 0.45f    /* how much one who is beside counts, where one ahead counts 1 */
 
 typedef struct Pace {
     Real gap;      /* to the one whom the agent follows */
@@ -32,12 +32,14 @@ KERNEL_FN void feel_crowd(const Course *course, const Manners *manners, const En
 }
 
 /* People do not brush along a wall if they can help it. */
-KERNEL_FN Real swerve_from_walls(const Step *step, const Batch *batch, const Self *self, const Course *course) {
+KERNEL_FN Real swerve_from_walls(const Step *step, const Batch *batch, const Self *self,
+                                 const Course *course) {
     Real swerve = splat(0.0f);
     Wall wall;
     Mask more = every_lane(true);
     for (int32_t row = 0; row < 2 && next_near_wall(step, batch, self, row, &more, &wall); row++) {
-        Real nearness = saturate(1.0f - ((wall.distance - wall.thickness) / self->body.radius - 1.0f) * (1.0f / WALL_RANGE));
+        Real nearness = saturate(1.0f - ((wall.distance - wall.thickness) / self->body.radius - 1.0f) *
+                                            (1.0f / WALL_RANGE));
         swerve += pick(more, nearness * cross(course->direction, away_from(&wall)), 0.0f);
     }
     return WALL_SHYNESS * clamp(swerve, -1.0f, 1.0f);
@@ -50,7 +52,8 @@ KERNEL_FN void walker_wish(const Step *step, const Batch *batch) {
         return;
     Course course = load_course(COURSES(step), &batch->slots);
     Manners manners = begin_manners(step, batch, &self);
-    Pace pace = {splat(ENDLESS), splat(0.0f), splat(0.0f), clamp(self.body.radius, 0.15f, 0.3f) / (CROWDING_RANGE * self.body.radius)};
+    Pace pace = {splat(ENDLESS), splat(0.0f), splat(0.0f),
+                 clamp(self.body.radius, 0.15f, 0.3f) / (CROWDING_RANGE * self.body.radius)};
     for (int32_t row = 0; row < step->neighbors.rows; row++) {
         Encounter met;
         if (!load_encounter(step, batch, &self, &course, row, &met))
@@ -61,6 +64,10 @@ KERNEL_FN void walker_wish(const Step *step, const Batch *batch) {
     Real share = clamp(1.0f - CROWDING_DRAG * (pace.crowding - FREE_CROWDING), SLOWEST_SHARE, 1.0f);
     Real speed = minimum(course.speed * share, maximum(pace.gap, 0.0f) * (1.0f / HEADWAY));
     Mask slows = manners.under_way & (GROUP_INT(step, &self, slows_in_crowds) != 0);
-    Real swerve = pick(slows, swerve_from_walls(step, batch, &self, &course) - SPREADING_GAIN * clamp(pace.to_left, -1.0f, 1.0f), 0.0f);
-    make_wish(step, batch, own, mannerly_velocity(&self, &course, &manners, pick(slows, speed, course.speed), swerve));
+    Real swerve = pick(slows,
+                       swerve_from_walls(step, batch, &self, &course) -
+                           SPREADING_GAIN * clamp(pace.to_left, -1.0f, 1.0f),
+                       0.0f);
+    make_wish(step, batch, own,
+              mannerly_velocity(&self, &course, &manners, pick(slows, speed, course.speed), swerve));
 }

@@ -35,4 +35,6 @@ static inline void copy_members(void *to, const void *from) {
 }
 
 #define SIZED(call, pointer)                                                                                 \
-    (!(pointer) || (pointer)->size > sizeof(size_t) || refuse(&(call)->error, "%s: " #pointer "->size is not set; start the struct with THRONG_INIT", __func__))
+    (!(pointer) || (pointer)->size > sizeof(size_t) ||                                                       \
+     refuse(&(call)->error, "%s: " #pointer "->size is not set; start the struct with THRONG_INIT",          \
+            __func__))

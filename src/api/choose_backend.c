@@ -6,8 +6,10 @@
 /* Both models, a field, routes and contacts, in a few milliseconds. */
 static const char TRIAL[] =
     "{\"version\": 1, \"frames\": 12, \"obstacles\": [{\"wall\": [[0, -2], [0, 2]]}], \"groups\": ["
-    "{\"spawn\": {\"polygon\": [[-4, -3], [0, -3], [0, 3], [-4, 3]], \"count\": 60}, \"goal\": {\"point\": [5, 0]}},"
-    "{\"spawn\": {\"polygon\": [[0, -3], [4, -3], [4, 3], [0, 3]], \"count\": 40}, \"goal\": {\"offset\": [-8, 0]}, \"model\": \"social_force\"}]}";
+    "{\"spawn\": {\"polygon\": [[-4, -3], [0, -3], [0, 3], [-4, 3]], \"count\": 60}, \"goal\": {\"point\": "
+    "[5, 0]}},"
+    "{\"spawn\": {\"polygon\": [[0, -3], [4, -3], [4, 3], [0, 3]], \"count\": 40}, \"goal\": {\"offset\": "
+    "[-8, 0]}, \"model\": \"social_force\"}]}";
 
 static uint64_t checksum_on(Backend *backend, const ThrongScene *scene, ThrongError *error) {
     World world;
@@ -25,8 +27,10 @@ static uint64_t checksum_on(Backend *backend, const ThrongScene *scene, ThrongEr
 /* The caller keeps a CUDA backend open meanwhile, so that the context is made only once. */
 static bool cuda_agrees(ThrongError *error) {
     ThrongScene *scene = build_scene(NULL, TRIAL, &(ThrongSceneOptions){.threads = 1}, error);
-    if (scene && checksum_on(backend_open("cuda", 0, error), scene, error) != checksum_on(backend_open("scalar", 1, error), scene, error))
-        set_error(error, THRONG_FAILED, "its results differ from the CPU's; please report the output of throng selfcheck");
+    if (scene && checksum_on(backend_open("cuda", 0, error), scene, error) !=
+                     checksum_on(backend_open("scalar", 1, error), scene, error))
+        set_error(error, THRONG_FAILED,
+                  "its results differ from the CPU's; please report the output of throng selfcheck");
     release_scene(scene);
     return error->status == THRONG_OK;
 }

@@ -39,16 +39,22 @@ static void warn_of_stranded(ThrongWorld *world) {
     if (census.stranded == 0)
         return;
     const Person *person = &scene->blueprint.people[census.stranded_example];
-    warn(&world->listener, "%s: %d agent%s cannot reach %s goal and will stand, such as id %d of \"%s\" at (%.2f, %.2f); leave a way %.2g m wide, or move the goal",
-         scene->name, census.stranded, census.stranded == 1 ? "" : "s", census.stranded == 1 ? "its" : "their", census.stranded_example,
-         group_at(scene->scenario, person->group)->name, scene->origin.x + person->position.x, scene->origin.y + person->position.y, 2.2 * person->radius);
+    warn(&world->listener,
+         "%s: %d agent%s cannot reach %s goal and will stand, such as id %d of \"%s\" at (%.2f, %.2f); leave "
+         "a way %.2g m wide, or move the goal",
+         scene->name, census.stranded, census.stranded == 1 ? "" : "s",
+         census.stranded == 1 ? "its" : "their", census.stranded_example,
+         group_at(scene->scenario, person->group)->name, scene->origin.x + person->position.x,
+         scene->origin.y + person->position.y, 2.2 * person->radius);
 }
 
 ThrongWorld *throng_world_create(ThrongScene *scene, const ThrongWorldOptions *options, ThrongError *error) {
     Call call = begin_call();
     ThrongWorldOptions own = THRONG_INIT(ThrongWorldOptions);
     copy_members(&own, options);
-    Backend *backend = REQUIRE(&call, scene) && SIZED(&call, options) ? choose_backend(own.backend, own.threads, &own.listener, &call.error) : NULL;
+    Backend *backend = REQUIRE(&call, scene) && SIZED(&call, options)
+                           ? choose_backend(own.backend, own.threads, &own.listener, &call.error)
+                           : NULL;
     ThrongWorld *world = backend ? calloc(1, sizeof *world) : NULL;
     if (backend && !world) {
         set_error(&call.error, THRONG_OUT_OF_MEMORY, "out of memory while making a world");
@@ -135,7 +141,9 @@ static bool check_shot(Call *call, const ThrongWorld *world, const ThrongShotOpt
         return refuse(&call->error, "the shot's output_count is negative");
     if (options->resume && !options->checkpoint)
         return refuse(&call->error, "there is nothing to resume from; name a checkpoint");
-    return world->core.frame == 0 || refuse(&call->error, "a shot starts at frame 0, and this world is at %d; create a new one", world->core.frame);
+    return world->core.frame == 0 ||
+           refuse(&call->error, "a shot starts at frame 0, and this world is at %d; create a new one",
+                  world->core.frame);
 }
 
 bool throng_shot_run(ThrongWorld *world, const ThrongShotOptions *options, ThrongError *error) {

@@ -1,7 +1,7 @@
 /* What the step needs of a processor: memory, copies, launches, and the two parts of a counting sort.
  *
- * Work is queued in order. The first failure stays in `error` and makes all later calls do nothing, so callers
- * check once, after a sequence.
+ * Work is queued in order. The first failure stays in `error` and makes all later calls do nothing, so
+ * callers check once, after a sequence.
  */
 #pragma once
 

@@ -7,7 +7,9 @@
 
 #include "base/platform.h"
 
-enum { ALIGNMENT = 64 };
+enum {
+    ALIGNMENT = 64
+};
 
 /* Stands just before the memory that it describes. */
 typedef struct ArenaBlock {
@@ -25,7 +27,8 @@ void *arena_allocate(Arena *arena, size_t count, size_t size, ThrongError *error
     bool overflows = size > 0 && count > SIZE_MAX / 2 / size;
     char *allocation = overflows ? NULL : calloc(1, bytes + sizeof(ArenaBlock) + ALIGNMENT);
     if (!allocation) {
-        set_error(error, THRONG_OUT_OF_MEMORY, "out of memory: %.0f MB more were needed; free some, or use fewer agents",
+        set_error(error, THRONG_OUT_OF_MEMORY,
+                  "out of memory: %.0f MB more were needed; free some, or use fewer agents",
                   (double)count * (double)size / 1e6 + 0.5);
         return NULL;
     }

@@ -8,7 +8,9 @@
 
 #define COUNT_OF(array) ((int)(sizeof(array) / sizeof *(array)))
 
-enum { MAX_THREADS = 256 };
+enum {
+    MAX_THREADS = 256
+};
 
 double seconds_now(void);
 

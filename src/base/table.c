@@ -5,7 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { HEADER_SEARCH_LINES = 32 };
+enum {
+    HEADER_SEARCH_LINES = 32
+};
 
 static bool is_line_end(char letter) {
     return letter == '\0' || letter == '\n' || letter == '\r';
@@ -80,7 +82,8 @@ static void name_column(char *name, Cell cell) {
     }
     size_t size = cell.size < MAX_COLUMN_NAME ? cell.size : MAX_COLUMN_NAME - 1;
     for (size_t n = 0; n < size; n++)
-        name[n] = (char)(cell.text[n] == ' ' || cell.text[n] == '-' ? '_' : tolower((unsigned char)cell.text[n]));
+        name[n] =
+            (char)(cell.text[n] == ' ' || cell.text[n] == '-' ? '_' : tolower((unsigned char)cell.text[n]));
     name[size] = '\0';
 }
 
@@ -118,8 +121,9 @@ bool table_next_row(Table *table) {
         if (comment || table->cell_count == 0)
             continue;
         if (table->columns > 0 && (table->cell_count > table->columns || written < table->columns))
-            return refuse_in(table->source, "line %d has %d cells, but the header has %d; check its separators",
-                             table->line, written, table->columns);
+            return refuse_in(table->source,
+                             "line %d has %d cells, but the header has %d; check its separators", table->line,
+                             written, table->columns);
         return true;
     }
     return false;
@@ -146,7 +150,8 @@ bool parse_number(const char *text, size_t size, double *value) {
         points += plain[n] == '.';
     }
     /* Up to 15 digits, both numbers are exact, so one division rounds as strtod does. */
-    if (digit_count > 0 && digit_count <= 15 && points <= 1 && digit_count + points + (plain[0] == '-') == size) {
+    if (digit_count > 0 && digit_count <= 15 && points <= 1 &&
+        digit_count + points + (plain[0] == '-') == size) {
         *value = (plain[0] == '-' ? -digits : digits) / divisor;
         return true;
     }
@@ -165,6 +170,7 @@ bool table_number(const Table *table, int column, double *value) {
     bool ambiguous = table->delimiter == ',' && cell.size > 4 && cell.text[cell.size - 4] == ',';
     if (!ambiguous && parse_number(cell.text, cell.size, value))
         return true;
-    return refuse_in(table->source, "line %d, column %d: \"%.*s\" is not a plain number; write one such as 1250.5",
+    return refuse_in(table->source,
+                     "line %d, column %d: \"%.*s\" is not a plain number; write one such as 1250.5",
                      table->line, column + 1, cell.size < 40 ? (int)cell.size : 40, cell.text);
 }

@@ -19,7 +19,7 @@ typedef struct Table {
     const char *next; /* the text not yet read */
     char delimiter;   /* a space stands for any run of blanks */
     int32_t line, lines_read;
-    int32_t columns; /* of the header; 0 without one */
+    int32_t columns;                          /* of the header; 0 without one */
     char names[MAX_COLUMNS][MAX_COLUMN_NAME]; /* in lower case, with underscores for spaces */
     int32_t cell_count;
     Cell cells[MAX_COLUMNS];

@@ -12,16 +12,19 @@ char *read_file(Arena *arena, const char *path, size_t limit, size_t *size, Thro
         return NULL;
     }
     struct stat status;
-    size_t expected = fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
+    size_t expected =
+        fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
     char *bytes = NULL;
     *size = 0;
     /* A pipe has no size, so this reads until the end whatever was expected. */
-    while (expected <= limit && !feof(file) && !ferror(file) && RESERVE(arena, bytes, expected + 4096, error)) {
+    while (expected <= limit && !feof(file) && !ferror(file) &&
+           RESERVE(arena, bytes, expected + 4096, error)) {
         *size += fread(bytes + *size, 1, arena_block_size(bytes) - *size - 1, file);
         expected = *size;
     }
     if (expected > limit)
-        set_error(error, THRONG_BAD_INPUT, "%s: the file is larger than the limit of %zu MB", path, limit >> 20);
+        set_error(error, THRONG_BAD_INPUT, "%s: the file is larger than the limit of %zu MB", path,
+                  limit >> 20);
     else if (ferror(file))
         set_file_error(error, THRONG_BAD_INPUT, path, "read it");
     fclose(file);
@@ -82,7 +85,8 @@ static char *from_windows_1252(const unsigned char *bytes, size_t size, char *ou
     return out;
 }
 
-char *read_text(Arena *arena, const char *path, size_t limit, const ThrongListener *listener, ThrongError *error) {
+char *read_text(Arena *arena, const char *path, size_t limit, const ThrongListener *listener,
+                ThrongError *error) {
     size_t size;
     char *text = read_file(arena, path, limit, &size, error);
     if (!text)
@@ -106,7 +110,8 @@ char *read_text(Arena *arena, const char *path, size_t limit, const ThrongListen
         return NULL;
     }
     if (legacy)
-        warn(listener, "%s: not UTF-8, so read as Windows-1252; save it as UTF-8 if accents look wrong", path);
+        warn(listener, "%s: not UTF-8, so read as Windows-1252; save it as UTF-8 if accents look wrong",
+             path);
     while (strncmp(text, "\xef\xbb\xbf", 3) == 0) {
         size -= 3;
         memmove(text, text + 3, size + 1);
@@ -114,7 +119,9 @@ char *read_text(Arena *arena, const char *path, size_t limit, const ThrongListen
     return text;
 }
 
-enum { LONGEST_WORD = 40 };
+enum {
+    LONGEST_WORD = 40
+};
 
 /* Insertions, deletions, changes and swaps of neighbours, ignoring case. */
 static int edit_distance(const char *a, const char *b) {
@@ -124,11 +131,13 @@ static int edit_distance(const char *a, const char *b) {
         for (int j = 0; j <= columns; j++) {
             int best = i + j;
             if (i > 0 && j > 0) {
-                best = cost[i - 1][j - 1] + (tolower((unsigned char)a[i - 1]) != tolower((unsigned char)b[j - 1]));
+                best = cost[i - 1][j - 1] +
+                       (tolower((unsigned char)a[i - 1]) != tolower((unsigned char)b[j - 1]));
                 int shorter = 1 + (cost[i - 1][j] < cost[i][j - 1] ? cost[i - 1][j] : cost[i][j - 1]);
                 best = shorter < best ? shorter : best;
             }
-            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1] && cost[i - 2][j - 2] + 1 < best)
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1] &&
+                cost[i - 2][j - 2] + 1 < best)
                 best = cost[i - 2][j - 2] + 1;
             cost[i][j] = best;
         }
@@ -152,7 +161,11 @@ void list_words(const char *const *words, char *list, size_t capacity) {
     size_t used = 0;
     list[0] = '\0';
     for (int n = 0; words[n] && used < capacity; n++)
-        used += (size_t)snprintf(list + used, capacity - used, "%s%s", n == 0 ? "" : words[n + 1] ? ", " : " or ", words[n]);
+        used += (size_t)snprintf(list + used, capacity - used, "%s%s",
+                                 n == 0         ? ""
+                                 : words[n + 1] ? ", "
+                                                : " or ",
+                                 words[n]);
 }
 
 const char *base_name(const char *path) {

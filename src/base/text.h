@@ -7,7 +7,8 @@
 char *read_file(Arena *arena, const char *path, size_t limit, size_t *size, ThrongError *error);
 
 /* The file as UTF-8 without a byte order mark, from UTF-8, UTF-16 or, with a warning, Windows-1252. */
-char *read_text(Arena *arena, const char *path, size_t limit, const ThrongListener *listener, ThrongError *error);
+char *read_text(Arena *arena, const char *path, size_t limit, const ThrongListener *listener,
+                ThrongError *error);
 
 bool is_utf8(const char *text, size_t size);
 

@@ -30,14 +30,20 @@ static bool play(ThrongWorld *world, int32_t frames, ThrongError *error) {
     ThrongFrame frame = THRONG_INIT(ThrongFrame);
     ThrongCensus census = THRONG_INIT(ThrongCensus);
     for (int32_t n = 0; n < frames; n++)
-        if (!throng_world_request_frame(world, false, error) || !throng_world_advance(world, error) || !throng_world_fetch_frame(world, &frame, error))
+        if (!throng_world_request_frame(world, false, error) || !throng_world_advance(world, error) ||
+            !throng_world_fetch_frame(world, &frame, error))
             return false;
     return throng_world_census(world, false, &census, error);
 }
 
 /* Stages are timed in a world of their own, since that makes a GPU wait after each. */
 static bool time_backend(Bench *bench, ThrongScene *scene, int32_t frames, bool stages, Timing *timing) {
-    ThrongWorld *world = throng_world_create(scene, &(ThrongWorldOptions){.size = sizeof(ThrongWorldOptions), .backend = timing->backend, .threads = bench->threads, .profile = stages}, &bench->error);
+    ThrongWorld *world = throng_world_create(scene,
+                                             &(ThrongWorldOptions){.size = sizeof(ThrongWorldOptions),
+                                                                   .backend = timing->backend,
+                                                                   .threads = bench->threads,
+                                                                   .profile = stages},
+                                             &bench->error);
     double before[MAX_STAGES] = {0}, after = 0;
     bool ok = world && play(world, WARM_FRAMES, &bench->error);
     for (int32_t n = 0; n < MAX_STAGES; n++)
@@ -59,11 +65,13 @@ static bool time_backend(Bench *bench, ThrongScene *scene, int32_t frames, bool 
 static bool backends_agree(Bench *bench, ThrongScene *scene) {
     uint64_t expected = 0, checksum;
     for (int n = 0; n < bench->count; n++) {
-        if (!trial_checksum(scene, bench->timings[n].backend, bench->threads, WARM_FRAMES, n ? &checksum : &expected, &bench->error))
+        if (!trial_checksum(scene, bench->timings[n].backend, bench->threads, WARM_FRAMES,
+                            n ? &checksum : &expected, &bench->error))
             return false;
         if (n > 0 && checksum != expected) {
             bench->error.status = THRONG_FAILED;
-            snprintf(bench->error.message, sizeof bench->error.message, "%s and %s differ, so neither is timed; please report the output of throng selfcheck",
+            snprintf(bench->error.message, sizeof bench->error.message,
+                     "%s and %s differ, so neither is timed; please report the output of throng selfcheck",
                      bench->timings[n].backend, bench->timings[0].backend);
             return false;
         }
@@ -72,7 +80,8 @@ static bool backends_agree(Bench *bench, ThrongScene *scene) {
 }
 
 static void print_json_row(Bench *bench, int32_t agents, const Timing *timing) {
-    printf("%s\n  {\"agents\": %d, \"backend\": \"%s\", \"device\": \"", bench->rows_printed ? "," : "", agents, timing->backend);
+    printf("%s\n  {\"agents\": %d, \"backend\": \"%s\", \"device\": \"", bench->rows_printed ? "," : "",
+           agents, timing->backend);
     for (const char *at = timing->device; *at; at++)
         printf(*at == '"' || *at == '\\' || *at < ' ' ? "\\u%04x" : "%c", (unsigned char)*at);
     printf("\", \"agrees\": true, ");
@@ -89,7 +98,9 @@ static void print_json_row(Bench *bench, int32_t agents, const Timing *timing) {
 static void print_table_row(Bench *bench, int32_t agents, const Timing *timing) {
     const Timing *first = &bench->timings[0];
     if (bench->rows_printed == 0) {
-        printf("\nMilliseconds a frame; the best of %d rounds. The backends agree, bit for bit, at each size.\n\n%10s %-8s%8s%10s%9s", ROUNDS, "agents", "backend", "threads", "frame", "speed-up");
+        printf("\nMilliseconds a frame; the best of %d rounds. The backends agree, bit for bit, at each "
+               "size.\n\n%10s %-8s%8s%10s%9s",
+               ROUNDS, "agents", "backend", "threads", "frame", "speed-up");
         for (int n = 0; first->stages[n]; n++)
             printf("%10s", first->stages[n]);
         printf("\n");
@@ -124,14 +135,18 @@ static bool bench_scene(Bench *bench, ThrongScene *scene) {
 }
 
 static bool find_backends(Bench *bench, const Texts *named) {
-    for (int32_t n = 0; bench->count < MAX_BACKENDS && (named->count ? n < named->count : throng_backend_name(n) != NULL); n++) {
+    for (int32_t n = 0;
+         bench->count < MAX_BACKENDS && (named->count ? n < named->count : throng_backend_name(n) != NULL);
+         n++) {
         Timing *timing = &bench->timings[bench->count];
         timing->backend = named->count ? named->items[n] : throng_backend_name(n);
-        bool present = throng_backend_probe(timing->backend, timing->device, sizeof timing->device, &bench->error);
+        bool present =
+            throng_backend_probe(timing->backend, timing->device, sizeof timing->device, &bench->error);
         if (!present && named->count)
             return false;
         if (!bench->json)
-            printf("%-7s %s%s\n", timing->backend, present ? "" : "absent: ", present ? timing->device : bench->error.message);
+            printf("%-7s %s%s\n", timing->backend,
+                   present ? "" : "absent: ", present ? timing->device : bench->error.message);
         bench->count += present;
     }
     return true;
@@ -144,17 +159,21 @@ int bench_command(const Command *command, char **arguments) {
     const char *trial = TRIAL_NAMES[0];
     double threads = 0, frames = 0;
     const Option options[] = {
-        {"--scene", .value = "NAME", .help = "without a scenario: plaza (default), textbook, city or mixed", .text = &trial},
-        {"--agents", .value = "N,N,...", .help = "its sizes (default 1000,10000,100000,1000000)", .numbers = &sizes, .low = 16, .high = 5e7, .whole = true},
+        {"--scene", .value = "NAME", .help = "without a scenario: plaza (default), textbook, city or mixed",
+         .text = &trial},
+        {"--agents", .value = "N,N,...", .help = "its sizes (default 1000,10000,100000,1000000)",
+         .numbers = &sizes, .low = 16, .high = 5e7, .whole = true},
         {"--backend", .value = "NAME", .help = "only this one; may be repeated", .texts = &backends},
         THREADS_OPTION(&threads),
-        {"--frames", .value = "N", .help = "to time in each round", .number = &frames, .low = 1, .high = 1e6, .whole = true},
+        {"--frames", .value = "N", .help = "to time in each round", .number = &frames, .low = 1, .high = 1e6,
+         .whole = true},
         {"--json", .help = "print JSON", .flag = &bench.json},
     };
     const char *path = parse_options(command, arguments, options, COUNT_OF(options));
     for (int n = 0; !TRIAL_NAMES[n] || strcmp(TRIAL_NAMES[n], trial) != 0; n++)
         if (!TRIAL_NAMES[n])
-            refuse_arguments("--scene: there is no scene \"%s\"; choose plaza, textbook, city or mixed", trial);
+            refuse_arguments("--scene: there is no scene \"%s\"; choose plaza, textbook, city or mixed",
+                             trial);
     bench.threads = (int32_t)threads;
     bench.frames = (int32_t)frames;
     if (!find_backends(&bench, &backends))
@@ -162,7 +181,8 @@ int bench_command(const Command *command, char **arguments) {
     printf(bench.json ? "{\"version\": 1, \"results\": [" : "%s", "");
     bool ok = true;
     for (int32_t n = 0; ok && n < (path ? 1 : sizes.count); n++)
-        ok = bench_scene(&bench, path ? throng_scene_load(path, NULL, &bench.error) : make_trial(trial, (int32_t)sizes.items[n], &bench.error));
+        ok = bench_scene(&bench, path ? throng_scene_load(path, NULL, &bench.error)
+                                      : make_trial(trial, (int32_t)sizes.items[n], &bench.error));
     printf(bench.json ? "\n]}\n" : "%s", "");
     return ok ? EXIT_DONE : report(&bench.error);
 }

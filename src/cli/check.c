@@ -1,12 +1,16 @@
 /* throng check */
 #include "cli.h"
 
-enum { MOST_GROUPS_LISTED = 20 };
+enum {
+    MOST_GROUPS_LISTED = 20
+};
 
 static void print_groups(const ThrongScene *scene, const ThrongFrame *frame) {
-    for (int32_t row = 0, first = 0; row < frame->count && frame->agents[row].group < MOST_GROUPS_LISTED; row++)
+    for (int32_t row = 0, first = 0; row < frame->count && frame->agents[row].group < MOST_GROUPS_LISTED;
+         row++)
         if (row + 1 == frame->count || frame->agents[row + 1].group != frame->agents[row].group) {
-            printf("  %s: %s, ids %d to %d\n", throng_scene_group_name(scene, frame->agents[row].group), with_commas(row + 1 - first).text, first, row);
+            printf("  %s: %s, ids %d to %d\n", throng_scene_group_name(scene, frame->agents[row].group),
+                   with_commas(row + 1 - first).text, first, row);
             first = row + 1;
         }
 }
@@ -14,8 +18,9 @@ static void print_groups(const ThrongScene *scene, const ThrongFrame *frame) {
 static void print_scene(const char *path, const ThrongScene *scene, const ThrongFrame *frame) {
     ThrongSceneInfo info = THRONG_INIT(ThrongSceneInfo);
     throng_scene_info(scene, &info);
-    printf("%s is valid\n%s frames at %g fps (%s), steps a frame: %d, seed %lld\n%s agents, groups: %d\n", path, with_commas(info.frames).text, info.fps,
-           as_duration(info.frames / info.fps).text, info.steps_a_frame, (long long)info.seed, with_commas(info.agents).text, info.groups);
+    printf("%s is valid\n%s frames at %g fps (%s), steps a frame: %d, seed %lld\n%s agents, groups: %d\n",
+           path, with_commas(info.frames).text, info.fps, as_duration(info.frames / info.fps).text,
+           info.steps_a_frame, (long long)info.seed, with_commas(info.agents).text, info.groups);
     print_groups(scene, frame);
     if (info.wall_segments > 0)
         printf("wall segments: %s\n", with_commas(info.wall_segments).text);
@@ -31,10 +36,16 @@ int check_command(const Command *command, char **arguments) {
     const Option options[] = {SET_OPTION(&overrides), THREADS_OPTION(&threads)};
     const char *path = parse_options(command, arguments, options, COUNT_OF(options));
     ThrongError error;
-    ThrongSceneOptions reading = {sizeof reading, overrides.items, overrides.count, (int32_t)threads, print_warnings};
+    ThrongSceneOptions reading = {sizeof reading, overrides.items, overrides.count, (int32_t)threads,
+                                  print_warnings};
     ThrongScene *scene = throng_scene_load(path, &reading, &error);
     /* Making a world finds those who cannot reach their goal. */
-    ThrongWorld *world = scene ? throng_world_create(scene, &(ThrongWorldOptions){sizeof(ThrongWorldOptions), "cpu", (int32_t)threads, false, print_warnings}, &error) : NULL;
+    ThrongWorld *world =
+        scene ? throng_world_create(scene,
+                                    &(ThrongWorldOptions){sizeof(ThrongWorldOptions), "cpu", (int32_t)threads,
+                                                          false, print_warnings},
+                                    &error)
+              : NULL;
     ThrongFrame frame = THRONG_INIT(ThrongFrame);
     bool valid = world && throng_world_fetch_frame(world, &frame, &error);
     if (valid)

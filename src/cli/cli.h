@@ -55,8 +55,16 @@ int schema_command(const Command *command, char **arguments);
 const char *parse_options(const Command *command, char **arguments, const Option *options, int count);
 _Noreturn __attribute__((format(printf, 1, 2))) void refuse_arguments(const char *format, ...);
 
-#define THREADS_OPTION(target) {"--threads", .value = "N", .help = "CPU threads (default: one for each processor)", .number = (target), .low = 1, .high = 256, .whole = true}
-#define SET_OPTION(target) {"--set", .value = "PATH=VALUE", .help = "override a scenario value, such as groups[0].speed=1.1", .texts = (target)}
+#define THREADS_OPTION(target)                                                                               \
+    {                                                                                                        \
+        "--threads", .value = "N", .help = "CPU threads (default: one for each processor)",                  \
+                     .number = (target), .low = 1, .high = 256, .whole = true                                \
+    }
+#define SET_OPTION(target)                                                                                   \
+    {                                                                                                        \
+        "--set", .value = "PATH=VALUE", .help = "override a scenario value, such as groups[0].speed=1.1",    \
+                 .texts = (target)                                                                           \
+    }
 
 /* ---- report.c ---- */
 
@@ -90,7 +98,8 @@ extern const char *const TRIAL_NAMES[];
 ThrongScene *make_trial(const char *name, int32_t agents, ThrongError *error);
 
 /* The checksum after some frames, mixed with that of the packed frame. */
-bool trial_checksum(ThrongScene *scene, const char *backend, int32_t threads, int32_t frames, uint64_t *checksum, ThrongError *error);
+bool trial_checksum(ThrongScene *scene, const char *backend, int32_t threads, int32_t frames,
+                    uint64_t *checksum, ThrongError *error);
 
 /* The tests' driver runs kernels on the CPU, so it has no speed worth quoting. */
 bool is_stand_in(const char *device);

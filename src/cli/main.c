@@ -6,7 +6,8 @@
 static const Command COMMANDS[] = {
     {"run", "SCENARIO", "simulate a shot, and write caches and previews", run_command},
     {"check", "SCENARIO", "validate and summarise a scenario", check_command},
-    {"measure", "FILE", "flow, density, speed, overlap and arrivals, from simulated or recorded trajectories", measure_command},
+    {"measure", "FILE", "flow, density, speed, overlap and arrivals, from simulated or recorded trajectories",
+     measure_command},
     {"bench", "[SCENARIO]", "time the backends side by side, stage by stage", bench_command},
     {"selfcheck", NULL, "compare every backend present with the scalar one", selfcheck_command},
     {"schema", NULL, "print every scenario key as a JSON Schema", schema_command},
@@ -15,7 +16,8 @@ static const Command COMMANDS[] = {
 static void print_usage(FILE *out) {
     fprintf(out, "Throng simulates crowds for film shots.\n\nusage: throng COMMAND [OPTIONS]\n\n");
     for (const Command *command = COMMANDS; command < COMMANDS + COUNT_OF(COMMANDS); command++)
-        fprintf(out, "  %-10s %-11s %s\n", command->name, command->operand ? command->operand : "", command->summary);
+        fprintf(out, "  %-10s %-11s %s\n", command->name, command->operand ? command->operand : "",
+                command->summary);
     fprintf(out, "\nthrong COMMAND --help lists its options; throng --version prints the version.\n"
                  "Exit status: 0 done, 2 bad input, 1 any other failure.\n");
 }

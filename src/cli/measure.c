@@ -25,9 +25,11 @@ static void print_figures(const ThrongMeasurement *result, bool has_line, bool j
     };
     for (const Figure *figure = figures; figure < figures + COUNT_OF(figures); figure++)
         if (json)
-            printf(isnan(figure->value) ? "%s\n  \"%s\": null" : "%s\n  \"%s\": %.10g", figure == figures ? "{" : ",", figure->key, figure->value);
+            printf(isnan(figure->value) ? "%s\n  \"%s\": null" : "%s\n  \"%s\": %.10g",
+                   figure == figures ? "{" : ",", figure->key, figure->value);
         else if (!isnan(figure->value))
-            printf("%-21s%.*f%s\n", figure->label, figure->value == floor(figure->value) ? 0 : 2, figure->value, figure->unit);
+            printf("%-21s%.*f%s\n", figure->label, figure->value == floor(figure->value) ? 0 : 2,
+                   figure->value, figure->unit);
     printf(json ? "\n}\n" : "%s", "");
 }
 
@@ -36,17 +38,25 @@ int measure_command(const Command *command, char **arguments) {
     bool json = false;
     ThrongMeasureOptions measure = {.size = sizeof measure, .listener = print_warnings};
     const Option options[] = {
-        {"--line", .value = "X1,Y1,X2,Y2", .help = "measure the flow across this line", .numbers = &line, .low = -1e8, .high = 1e8},
-        {"--area", .value = "X1,Y1,X2,Y2,...", .help = "density and speed in a rectangle (two corners) or a polygon", .numbers = &area, .low = -1e8, .high = 1e8},
-        {"--from", .value = "SECONDS", .help = "leave out what is earlier, as when a flow builds up", .number = &measure.from, .high = 1e9},
-        {"--to", .value = "SECONDS", .help = "leave out what is later", .number = &measure.to, .low = 1e-3, .high = 1e9},
-        {"--fps", .value = "N", .help = "frames a second, where the file does not say", .number = &measure.fps, .low = 1e-3, .high = 1e6},
-        {"--scale", .value = "METRES", .help = "to a unit of the file: 0.01 for centimetres", .number = &measure.scale, .low = 1e-6, .high = 1e6},
+        {"--line", .value = "X1,Y1,X2,Y2", .help = "measure the flow across this line", .numbers = &line,
+         .low = -1e8, .high = 1e8},
+        {"--area", .value = "X1,Y1,X2,Y2,...",
+         .help = "density and speed in a rectangle (two corners) or a polygon", .numbers = &area, .low = -1e8,
+         .high = 1e8},
+        {"--from", .value = "SECONDS", .help = "leave out what is earlier, as when a flow builds up",
+         .number = &measure.from, .high = 1e9},
+        {"--to", .value = "SECONDS", .help = "leave out what is later", .number = &measure.to, .low = 1e-3,
+         .high = 1e9},
+        {"--fps", .value = "N", .help = "frames a second, where the file does not say",
+         .number = &measure.fps, .low = 1e-3, .high = 1e6},
+        {"--scale", .value = "METRES", .help = "to a unit of the file: 0.01 for centimetres",
+         .number = &measure.scale, .low = 1e-6, .high = 1e6},
         {"--json", .help = "print JSON", .flag = &json},
     };
     const char *path = parse_options(command, arguments, options, COUNT_OF(options));
     double *at = area.items;
-    if (line.count > 0 && (line.count != 4 || (line.items[0] == line.items[2] && line.items[1] == line.items[3])))
+    if (line.count > 0 &&
+        (line.count != 4 || (line.items[0] == line.items[2] && line.items[1] == line.items[3])))
         refuse_arguments("--line takes two different points, as X1,Y1,X2,Y2");
     if (area.count % 2 != 0 || area.count == 2)
         refuse_arguments("--area takes two or more points, as X1,Y1,X2,Y2");

@@ -17,10 +17,11 @@ void refuse_arguments(const char *format, ...) {
 }
 
 static _Noreturn void print_help(const Command *command, const Option *options, int count) {
-    printf("usage: throng %s%s%s [OPTIONS]\n\n%c%s.\n\n", command->name, command->operand ? " " : "", command->operand ? command->operand : "",
-           command->summary[0] - 'a' + 'A', command->summary + 1);
+    printf("usage: throng %s%s%s [OPTIONS]\n\n%c%s.\n\n", command->name, command->operand ? " " : "",
+           command->operand ? command->operand : "", command->summary[0] - 'a' + 'A', command->summary + 1);
     for (const Option *option = options; option < options + count; option++) {
-        int used = printf("  %s%s%s %s", option->alias ? option->alias : "", option->alias ? ", " : "", option->name, option->value ? option->value : "");
+        int used = printf("  %s%s%s %s", option->alias ? option->alias : "", option->alias ? ", " : "",
+                          option->name, option->value ? option->value : "");
         printf("%*s%s\n", used < 29 ? 29 - used : 1, "", option->help);
     }
     exit(EXIT_DONE);
@@ -30,9 +31,13 @@ static double take_number(const Option *option, const char *text, const char **e
     char *stop;
     double number = strtod(text, &stop);
     bool ends = *stop == '\0' || (option->numbers && *stop == ',');
-    if (stop == text || !ends || !(number >= option->low && number <= option->high) || (option->whole && number != floor(number)))
+    if (stop == text || !ends || !(number >= option->low && number <= option->high) ||
+        (option->whole && number != floor(number)))
         refuse_arguments("%s: \"%s\" will not do; give %s from %.16g to %.16g", option->name, text,
-                         option->numbers ? "numbers with commas between," : option->whole ? "a whole number" : "a number", option->low, option->high);
+                         option->numbers ? "numbers with commas between,"
+                         : option->whole ? "a whole number"
+                                         : "a number",
+                         option->low, option->high);
     *end = stop;
     return number;
 }
@@ -56,21 +61,25 @@ static void take_value(const Option *option, const char *value) {
     }
 }
 
-static const Option *find_option(const Command *command, const char *argument, const Option *options, int count) {
+static const Option *find_option(const Command *command, const char *argument, const Option *options,
+                                 int count) {
     size_t size = strcspn(argument, "="), most_shared = 3;
     const Option *nearest = NULL;
     for (const Option *option = options; option < options + count; option++) {
         size_t shared = 0;
         while (shared < size && argument[shared] == option->name[shared])
             shared++;
-        if ((shared == size && !option->name[size]) || (option->alias && strcmp(argument, option->alias) == 0))
+        if ((shared == size && !option->name[size]) ||
+            (option->alias && strcmp(argument, option->alias) == 0))
             return option;
         nearest = shared > most_shared ? option : nearest;
         most_shared = shared > most_shared ? shared : most_shared;
     }
     if (nearest)
-        refuse_arguments("%s has no option %.*s; did you mean %s?", command->name, (int)size, argument, nearest->name);
-    refuse_arguments("%s has no option %.*s; see throng %s --help", command->name, (int)size, argument, command->name);
+        refuse_arguments("%s has no option %.*s; did you mean %s?", command->name, (int)size, argument,
+                         nearest->name);
+    refuse_arguments("%s has no option %.*s; see throng %s --help", command->name, (int)size, argument,
+                     command->name);
 }
 
 const char *parse_options(const Command *command, char **arguments, const Option *options, int count) {
@@ -79,7 +88,8 @@ const char *parse_options(const Command *command, char **arguments, const Option
         const char *argument = *arguments, *value = strchr(argument, '=');
         if (plain || argument[0] != '-') {
             if (operand || !command->operand)
-                refuse_arguments("%s did not expect \"%s\"; see throng %s --help", command->name, argument, command->name);
+                refuse_arguments("%s did not expect \"%s\"; see throng %s --help", command->name, argument,
+                                 command->name);
             operand = argument;
         } else if (strcmp(argument, "--") == 0) {
             plain = true;
@@ -96,6 +106,7 @@ const char *parse_options(const Command *command, char **arguments, const Option
         }
     }
     if (!operand && command->operand && command->operand[0] != '[')
-        refuse_arguments("%s needs a %s; see throng %s --help", command->name, command->operand, command->name);
+        refuse_arguments("%s needs a %s; see throng %s --help", command->name, command->operand,
+                         command->name);
     return operand;
 }

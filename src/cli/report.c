@@ -5,7 +5,9 @@
 
 #include "cli.h"
 
-enum { BAR_WIDTH = 30 };
+enum {
+    BAR_WIDTH = 30
+};
 
 static void print_warning(void *user, const char *message) {
     (void)user;

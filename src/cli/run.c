@@ -24,10 +24,12 @@ static bool keep_going(void *bar, int32_t frame, int32_t frames) {
     return !interrupted;
 }
 
-static void print_summary(const ThrongSceneInfo *info, const ThrongWorld *world, const ThrongCensus *census, const ProgressBar *bar, const ThrongShotOptions *shot) {
+static void print_summary(const ThrongSceneInfo *info, const ThrongWorld *world, const ThrongCensus *census,
+                          const ProgressBar *bar, const ThrongShotOptions *shot) {
     double seconds = clock_seconds() - bar->start;
     int32_t frames = census->frame - bar->first_frame, threads = throng_world_threads(world);
-    printf("%s agents, %s frames in %s on %s", with_commas(info->agents).text, with_commas(frames).text, as_duration(seconds).text, throng_world_backend(world));
+    printf("%s agents, %s frames in %s on %s", with_commas(info->agents).text, with_commas(frames).text,
+           as_duration(seconds).text, throng_world_backend(world));
     if (threads > 0)
         printf(", %d thread%s", threads, threads == 1 ? "" : "s");
     if (threads > 0 && frames > 0)
@@ -55,7 +57,8 @@ static int shoot(ThrongScene *scene, const ThrongWorldOptions *options, ThrongSh
     catch_signals();
     shot.progress = keep_going;
     shot.user = &bar;
-    bool ran = world && throng_shot_run(world, &shot, &error) && throng_world_census(world, false, &census, &error);
+    bool ran =
+        world && throng_shot_run(world, &shot, &error) && throng_world_census(world, false, &census, &error);
     clear_progress();
     if (ran)
         print_summary(&info, world, &census, &bar, &shot);
@@ -64,7 +67,8 @@ static int shoot(ThrongScene *scene, const ThrongWorldOptions *options, ThrongSh
         return report(&error);
     if (census.frame == info.frames)
         return EXIT_DONE;
-    fprintf(stderr, "throng: stopped at frame %d of %d; the files hold the frames so far%s\n", census.frame, info.frames, shot.checkpoint ? ", and --resume goes on from here" : "");
+    fprintf(stderr, "throng: stopped at frame %d of %d; the files hold the frames so far%s\n", census.frame,
+            info.frames, shot.checkpoint ? ", and --resume goes on from here" : "");
     return EXIT_FAILED;
 }
 
@@ -74,15 +78,22 @@ int run_command(const Command *command, char **arguments) {
     ThrongWorldOptions world = {.size = sizeof world, .listener = print_warnings};
     ThrongShotOptions shot = THRONG_INIT(ThrongShotOptions);
     const Option options[] = {
-        {"--output", "-o", "FILE", "write .usd, .usda, .ply, .csv, .txt, .png, .####.png, .heat.png or .mp4; may be repeated", .texts = &outputs},
-        {"--backend", .value = "NAME", .help = "auto (default), cuda, cpu, avx512, avx2 or scalar", .text = &world.backend},
+        {"--output", "-o", "FILE",
+         "write .usd, .usda, .ply, .csv, .txt, .png, .####.png, .heat.png or .mp4; may be repeated",
+         .texts = &outputs},
+        {"--backend", .value = "NAME", .help = "auto (default), cuda, cpu, avx512, avx2 or scalar",
+         .text = &world.backend},
         THREADS_OPTION(&threads),
-        {"--frames", .value = "N", .help = "frames after frame 0, in place of the scenario's", .number = &frames, .high = 1e7, .whole = true},
-        {"--seed", .value = "N", .help = "another take", .number = &seed, .high = 9007199254740991.0, .whole = true},
+        {"--frames", .value = "N", .help = "frames after frame 0, in place of the scenario's",
+         .number = &frames, .high = 1e7, .whole = true},
+        {"--seed", .value = "N", .help = "another take", .number = &seed, .high = 9007199254740991.0,
+         .whole = true},
         SET_OPTION(&overrides),
         {"--stats", .value = "FILE", .help = "write a JSON summary with a checksum", .text = &shot.stats},
-        {"--checkpoint", .value = "FILE", .help = "save the state now and then, when stopped, and at the end", .text = &shot.checkpoint},
-        {"--checkpoint-every", .value = "SECONDS", .help = "wall time between saves (default 60)", .number = &shot.checkpoint_seconds, .low = 0.001, .high = 1e6},
+        {"--checkpoint", .value = "FILE", .help = "save the state now and then, when stopped, and at the end",
+         .text = &shot.checkpoint},
+        {"--checkpoint-every", .value = "SECONDS", .help = "wall time between saves (default 60)",
+         .number = &shot.checkpoint_seconds, .low = 0.001, .high = 1e6},
         {"--resume", .help = "go on from the checkpoint, if it exists", .flag = &shot.resume},
     };
     const char *path = parse_options(command, arguments, options, COUNT_OF(options));
@@ -100,7 +111,8 @@ int run_command(const Command *command, char **arguments) {
     shot.output_count = outputs.count;
 
     ThrongError error;
-    ThrongSceneOptions reading = {sizeof reading, overrides.items, overrides.count, world.threads, print_warnings};
+    ThrongSceneOptions reading = {sizeof reading, overrides.items, overrides.count, world.threads,
+                                  print_warnings};
     ThrongScene *scene = throng_scene_load(path, &reading, &error);
     int status = scene ? shoot(scene, &world, shot) : report(&error);
     throng_scene_release(scene);

@@ -1,10 +1,13 @@
 /* throng selfcheck */
 #include "cli.h"
 
-enum { TRIALS = 4 };
+enum {
+    TRIALS = 4
+};
 
 /* Prints a line for one backend. False if it is present and fails or differs. */
-static bool compare(const char *backend, int32_t threads, ThrongScene *const *scenes, const uint64_t *expected, int32_t frames) {
+static bool compare(const char *backend, int32_t threads, ThrongScene *const *scenes,
+                    const uint64_t *expected, int32_t frames) {
     char device[128];
     ThrongError error;
     printf("%-7s ", backend);
@@ -27,8 +30,10 @@ static bool compare(const char *backend, int32_t threads, ThrongScene *const *sc
 int selfcheck_command(const Command *command, char **arguments) {
     double agents = 1000, frames = 200, threads = 0;
     const Option options[] = {
-        {"--agents", .value = "N", .help = "in each scene (default 1000)", .number = &agents, .low = 16, .high = 1e7, .whole = true},
-        {"--frames", .value = "N", .help = "to compare after (default 200)", .number = &frames, .low = 1, .high = 1e6, .whole = true},
+        {"--agents", .value = "N", .help = "in each scene (default 1000)", .number = &agents, .low = 16,
+         .high = 1e7, .whole = true},
+        {"--frames", .value = "N", .help = "to compare after (default 200)", .number = &frames, .low = 1,
+         .high = 1e6, .whole = true},
         THREADS_OPTION(&threads),
     };
     parse_options(command, arguments, options, COUNT_OF(options));
@@ -41,7 +46,8 @@ int selfcheck_command(const Command *command, char **arguments) {
         ready = scenes[n] && trial_checksum(scenes[n], "scalar", 1, (int32_t)frames, &expected[n], &error);
     }
     if (ready)
-        printf("%d scenes of %s agents after %.0f frames, against scalar on one thread\n", TRIALS, with_commas((long long)agents).text, frames);
+        printf("%d scenes of %s agents after %.0f frames, against scalar on one thread\n", TRIALS,
+               with_commas((long long)agents).text, frames);
     for (int32_t n = 0; ready && throng_backend_name(n); n++)
         same &= compare(throng_backend_name(n), (int32_t)threads, scenes, expected, (int32_t)frames);
     for (int n = 0; n < TRIALS; n++)

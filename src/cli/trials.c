@@ -11,7 +11,8 @@
 const char *const TRIAL_NAMES[] = {"plaza", "textbook", "city", "mixed", NULL};
 
 static void print_box(FILE *out, double left, double bottom, double right, double top) {
-    fprintf(out, "\"polygon\": [[%g, %g], [%g, %g], [%g, %g], [%g, %g]]", left, bottom, right, bottom, right, top, left, top);
+    fprintf(out, "\"polygon\": [[%g, %g], [%g, %g], [%g, %g], [%g, %g]]", left, bottom, right, bottom, right,
+            top, left, top);
 }
 
 static void print_buildings(FILE *out, double half) {
@@ -28,7 +29,8 @@ static void print_buildings(FILE *out, double half) {
     fprintf(out, "], ");
 }
 
-/* Four groups share the ground and cross it four ways. In a city two have a shared goal, and two their own. */
+/* Four groups share the ground and cross it four ways. In a city two have a shared goal, and two their own.
+ */
 static void print_group(FILE *out, const char *name, int index, int32_t count, double half) {
     bool mixed = strcmp(name, "mixed") == 0, city = mixed || strcmp(name, "city") == 0;
     double sign = index % 2 ? -1 : 1;
@@ -40,10 +42,15 @@ static void print_group(FILE *out, const char *name, int index, int32_t count, d
         print_box(out, sign * half, -half, sign * (half + 2), half);
         fprintf(out, mixed ? "}, {\"point\": [0, %g]}]" : "}]", sign * half);
     } else {
-        fprintf(out, index < 2 ? "\"offset\": [%g, 0]" : "\"offset\": [0, %g]", sign * (city ? 2 * half / (int)fmax(2 * half / BLOCK_PITCH, 1) * 5 : 2 * half));
+        fprintf(out, index < 2 ? "\"offset\": [%g, 0]" : "\"offset\": [0, %g]",
+                sign * (city ? 2 * half / (int)fmax(2 * half / BLOCK_PITCH, 1) * 5 : 2 * half));
     }
-    static const char *const variety[] = {", \"on_arrival\": \"leave\"", ", \"model\": \"social_force\"", ", \"radius\": [0.1, 0.3]", ", \"orca\": {\"max_neighbors\": 16}"};
-    fprintf(out, "}%s}", mixed ? variety[index] : strcmp(name, "textbook") == 0 ? ", \"orca\": {\"time_horizon\": 2}" : "");
+    static const char *const variety[] = {", \"on_arrival\": \"leave\"", ", \"model\": \"social_force\"",
+                                          ", \"radius\": [0.1, 0.3]", ", \"orca\": {\"max_neighbors\": 16}"};
+    fprintf(out, "}%s}",
+            mixed                           ? variety[index]
+            : strcmp(name, "textbook") == 0 ? ", \"orca\": {\"time_horizon\": 2}"
+                                            : "");
 }
 
 ThrongScene *make_trial(const char *name, int32_t agents, ThrongError *error) {
@@ -53,7 +60,8 @@ ThrongScene *make_trial(const char *name, int32_t agents, ThrongError *error) {
     size_t size;
     FILE *out = open_memstream(&json, &size);
     if (out) {
-        fprintf(out, "{\"version\": 1, \"frames\": 0, %s", strcmp(name, "textbook") == 0 ? "\"textbook\": true, \"fps\": 10, " : "");
+        fprintf(out, "{\"version\": 1, \"frames\": 0, %s",
+                strcmp(name, "textbook") == 0 ? "\"textbook\": true, \"fps\": 10, " : "");
         if (city)
             print_buildings(out, half);
         fprintf(out, "\"groups\": [");
@@ -67,14 +75,19 @@ ThrongScene *make_trial(const char *name, int32_t agents, ThrongError *error) {
     return scene;
 }
 
-bool trial_checksum(ThrongScene *scene, const char *backend, int32_t threads, int32_t frames, uint64_t *checksum, ThrongError *error) {
-    ThrongWorld *world = throng_world_create(scene, &(ThrongWorldOptions){.size = sizeof(ThrongWorldOptions), .backend = backend, .threads = threads}, error);
+bool trial_checksum(ThrongScene *scene, const char *backend, int32_t threads, int32_t frames,
+                    uint64_t *checksum, ThrongError *error) {
+    ThrongWorld *world = throng_world_create(
+        scene,
+        &(ThrongWorldOptions){.size = sizeof(ThrongWorldOptions), .backend = backend, .threads = threads},
+        error);
     ThrongCensus census = THRONG_INIT(ThrongCensus);
     ThrongFrame frame = THRONG_INIT(ThrongFrame);
     bool ok = world != NULL;
     for (int32_t n = 0; ok && n < frames; n++)
         ok = throng_world_advance(world, error);
-    ok = ok && throng_world_census(world, true, &census, error) && throng_world_request_frame(world, true, error) && throng_world_fetch_frame(world, &frame, error);
+    ok = ok && throng_world_census(world, true, &census, error) &&
+         throng_world_request_frame(world, true, error) && throng_world_fetch_frame(world, &frame, error);
     *checksum = census.checksum;
     for (size_t n = 0; ok && n < (size_t)frame.count * sizeof *frame.agents; n++)
         *checksum = (*checksum ^ ((const unsigned char *)frame.agents)[n]) * 0x100000001b3u; /* FNV-1a */

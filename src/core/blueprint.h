@@ -15,7 +15,7 @@ typedef struct Blueprint {
     Step step; /* its constants; every array is a block of a host arena */
     Person *people;
     int32_t count, steps_a_frame;
-    int32_t queue_count; /* exits that somebody chooses among */
-    uint32_t models;     /* a bit for each Model in use */
+    int32_t queue_count;              /* exits that somebody chooses among */
+    uint32_t models;                  /* a bit for each Model in use */
     bool leaves, routes, fills_areas; /* whether any group does */
 } Blueprint;

@@ -2,7 +2,9 @@
 #include "base/hash.h"
 #include "core/world.h"
 
-enum { CHECKSUM_AGENTS = 16384 }; /* downloaded at a time */
+enum {
+    CHECKSUM_AGENTS = 16384
+}; /* downloaded at a time */
 
 static int32_t count_living(World *world) {
     ThrongCensus census;
@@ -26,7 +28,8 @@ void world_save(World *world, Arena *arena, Snapshot *snapshot) {
     *snapshot = (Snapshot){.count = count, .frame = world->frame};
     Arena scratch = {0};
     Quad *by_slot;
-    if (ALLOCATE(&scratch, by_slot, count, error) && ALLOCATE(&scratch, places, count, error) && ALLOCATE(&scratch, by_id, world->blueprint->count, error)) {
+    if (ALLOCATE(&scratch, by_slot, count, error) && ALLOCATE(&scratch, places, count, error) &&
+        ALLOCATE(&scratch, by_id, world->blueprint->count, error)) {
         BACKEND(world, download, by_slot, world->step.agents[FIELD_BODY], size);
         if (world_ok(world))
             rank_by_id(by_slot, count, by_id, world->blueprint->count, places);
@@ -46,7 +49,8 @@ void world_restore(World *world, const Snapshot *snapshot) {
     world->step.count = snapshot->count;
     for (Field field = 0; field < FIELD_COUNT; field++)
         if (world->step.agents[field])
-            BACKEND(world, upload, world->step.agents[field], snapshot->fields[field], (size_t)snapshot->count * sizeof(Quad));
+            BACKEND(world, upload, world->step.agents[field], snapshot->fields[field],
+                    (size_t)snapshot->count * sizeof(Quad));
     world_sort(world);
 }
 
@@ -56,13 +60,15 @@ uint64_t world_checksum(World *world) {
     Arena scratch = {0};
     Quad *words = NULL;
     uint64_t *hashes = NULL, sum = 0;
-    (void)(ALLOCATE(&scratch, words, CHECKSUM_AGENTS, &world->backend->error) && ALLOCATE(&scratch, hashes, CHECKSUM_AGENTS, &world->backend->error));
+    (void)(ALLOCATE(&scratch, words, CHECKSUM_AGENTS, &world->backend->error) &&
+           ALLOCATE(&scratch, hashes, CHECKSUM_AGENTS, &world->backend->error));
     for (int32_t first = 0; hashes && first < living; first += CHECKSUM_AGENTS) {
         int32_t count = min_int(CHECKSUM_AGENTS, living - first);
         memset(hashes, 0, (size_t)count * sizeof *hashes);
         for (Field field = 0; field < FIELD_COUNT; field++)
             if (world->step.agents[field] && world_ok(world)) {
-                BACKEND(world, download, words, world->step.agents[field] + first, (size_t)count * sizeof *words);
+                BACKEND(world, download, words, world->step.agents[field] + first,
+                        (size_t)count * sizeof *words);
                 for (int32_t n = 0; n < count; n++)
                     hashes[n] = hash_bytes(hashes[n], &words[n], sizeof *words);
             }

@@ -1,10 +1,12 @@
-/* One step, as a list of stages. It only queues work: nothing here allocates or waits, unless it is profiled. */
+/* One step, as a list of stages. It only queues work: nothing here allocates or waits, unless it is profiled.
+ */
 #include "base/platform.h"
 #include "core/world.h"
 #include "models/models.h"
 
 const char *stage_name(Stage stage) {
-    static const char *const names[STAGE_COUNT] = {"sort", "neighbors", "walls", "navigate", "wish", "avoid", "move", "pack"};
+    static const char *const names[STAGE_COUNT] = {"sort", "neighbors", "walls", "navigate",
+                                                   "wish", "avoid",     "move",  "pack"};
     return names[stage];
 }
 
@@ -46,7 +48,10 @@ void world_sort(World *world) {
 
 void world_find_neighbors(World *world) {
     int32_t rows = world->step.neighbors.rows / world->step.grid.class_count;
-    run(world, STAGE_NEIGHBORS, rows <= 10 ? KERNEL_find_10_neighbors : rows <= 16 ? KERNEL_find_16_neighbors : KERNEL_find_32_neighbors);
+    run(world, STAGE_NEIGHBORS,
+        rows <= 10   ? KERNEL_find_10_neighbors
+        : rows <= 16 ? KERNEL_find_16_neighbors
+                     : KERNEL_find_32_neighbors);
     if (world->step.walls.count > 0)
         run(world, STAGE_WALLS, KERNEL_find_walls);
 }

@@ -3,10 +3,14 @@
 
 #include "random.h"
 
-enum { UPLOAD_AGENTS = 16384 }; /* at a time, so that the host never holds a second copy of the crowd */
+enum {
+    UPLOAD_AGENTS = 16384
+}; /* at a time, so that the host never holds a second copy of the crowd */
 
-#define NEW_ARRAY(world, pointer, count) ((pointer) = BACKEND(world, allocate, (size_t)(count) * sizeof *(pointer)))
-#define SHARE(world, pointer) ((pointer) = (pointer) ? BACKEND(world, share, pointer, arena_block_size(pointer)) : NULL)
+#define NEW_ARRAY(world, pointer, count)                                                                     \
+    ((pointer) = BACKEND(world, allocate, (size_t)(count) * sizeof *(pointer)))
+#define SHARE(world, pointer)                                                                                \
+    ((pointer) = (pointer) ? BACKEND(world, share, pointer, arena_block_size(pointer)) : NULL)
 
 static void share_index(World *world, CellIndex *index) {
     SHARE(world, index->cell_start);
@@ -69,7 +73,9 @@ static void describe_person(const Blueprint *blueprint, int32_t id, Quad *const 
     store_motion(fields[FIELD_MOTION], at, (Motion){person->position, person->velocity});
     store_body(fields[FIELD_BODY], at, (Body){person->radius, id, person->group, status});
     store_aim(fields[FIELD_AIM], at, (Aim){person->goal, person->speed, person->max_speed});
-    store_pose(fields[FIELD_POSE], at, (Pose){person->heading, random_unit(seed, id, 3), 4 * person->radius, (Int)(random_bits(seed, id, 4) >> 24)});
+    store_pose(fields[FIELD_POSE], at,
+               (Pose){person->heading, random_unit(seed, id, 3), 4 * person->radius,
+                      (Int)(random_bits(seed, id, 4) >> 24)});
     store_progress(fields[FIELD_PROGRESS], at, (Progress){person->position, ENDLESS, 0});
     store_route(fields[FIELD_ROUTE], at, (Route){NODE_UNPLANNED, NODE_UNPLANNED, 0, 0});
 }
@@ -85,13 +91,15 @@ static void upload_people(World *world) {
             describe_person(world->blueprint, first + n, fields, &(Slots){{n}});
         for (Field field = 0; field < FIELD_COUNT; field++)
             if (world->step.agents[field])
-                BACKEND(world, upload, world->step.agents[field] + first, fields[field], (size_t)count * sizeof(Quad));
+                BACKEND(world, upload, world->step.agents[field] + first, fields[field],
+                        (size_t)count * sizeof(Quad));
     }
     arena_free(&scratch);
 }
 
 bool world_open(World *world, const Blueprint *blueprint, Backend *backend, ThrongError *error) {
-    *world = (World){.backend = backend, .blueprint = blueprint, .step = blueprint->step, .requested_frame = -1};
+    *world =
+        (World){.backend = backend, .blueprint = blueprint, .step = blueprint->step, .requested_frame = -1};
     world->step.count = blueprint->count;
     world_enter(world);
     share_constants(world);

@@ -1,4 +1,5 @@
-/* A crowd in motion on one backend. Failures stay in the backend's error: check world_ok() after a sequence. */
+/* A crowd in motion on one backend. Failures stay in the backend's error: check world_ok() after a sequence.
+ */
 #pragma once
 
 #include "backend/backend.h"

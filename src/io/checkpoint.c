@@ -6,7 +6,9 @@
 
 #define MAGIC "THRONGCK"
 
-enum { CHECKPOINT_VERSION = 1 };
+enum {
+    CHECKPOINT_VERSION = 1
+};
 
 typedef struct Header {
     char magic[8];
@@ -37,12 +39,15 @@ static void write_checkpoint(Sink *sink, const void *context) {
     const Saving *saving = context;
     const Checkpoint *checkpoint = saving->checkpoint;
     const Snapshot *snapshot = &checkpoint->snapshot;
-    Header header = {MAGIC, CHECKPOINT_VERSION, field_bits(snapshot->fields), saving->scene->fingerprint, snapshot->frame, snapshot->count, checkpoint->output_count, 0};
+    Header header = {
+        MAGIC,           CHECKPOINT_VERSION, field_bits(snapshot->fields), saving->scene->fingerprint,
+        snapshot->frame, snapshot->count,    checkpoint->output_count,     0};
     sink_write(sink, &header, sizeof header);
     for (Field field = 0; field < FIELD_COUNT; field++)
         if (snapshot->fields[field])
             sink_write(sink, snapshot->fields[field], (size_t)snapshot->count * sizeof(Quad));
-    for (const SavedOutput *output = checkpoint->outputs; output < checkpoint->outputs + checkpoint->output_count; output++) {
+    for (const SavedOutput *output = checkpoint->outputs;
+         output < checkpoint->outputs + checkpoint->output_count; output++) {
         sink_write(sink, &output->mark, sizeof output->mark);
         write_span(sink, output->name);
         write_span(sink, output->memory);
@@ -51,7 +56,8 @@ static void write_checkpoint(Sink *sink, const void *context) {
     sink_write(sink, &crc, sizeof crc);
 }
 
-bool save_checkpoint(const char *path, const ThrongScene *scene, const Checkpoint *checkpoint, ThrongError *error) {
+bool save_checkpoint(const char *path, const ThrongScene *scene, const Checkpoint *checkpoint,
+                     ThrongError *error) {
     return write_whole_file(path, write_checkpoint, &(Saving){scene, checkpoint}, error);
 }
 
@@ -63,7 +69,8 @@ static bool read_span(Span *rest, Span *span) {
     return span->bytes != NULL;
 }
 
-/* The checksum finds accidents. This keeps even a file made to pass it from sending a kernel out of bounds. */
+/* The checksum finds accidents. This keeps even a file made to pass it from sending a kernel out of bounds.
+ */
 static bool agents_are_sound(const ThrongScene *scene, const Snapshot *snapshot) {
     const Blueprint *blueprint = &scene->blueprint;
     for (int32_t row = 0, last_id = -1; row < snapshot->count; row++) {
@@ -76,9 +83,12 @@ static bool agents_are_sound(const ThrongScene *scene, const Snapshot *snapshot)
         const GroupSettings *group = &scene->settings[person->group];
         Motion motion = load_motion(snapshot->fields[FIELD_MOTION], &at);
         float reach = load_pose(snapshot->fields[FIELD_POSE], &at).reach;
-        if (body.group != person->group || body.radius != person->radius || body.status < 0 || state_of(body) >= STATE_GONE ||
-            body.status >> STATUS_EXIT_SHIFT >= max_int(group->target_count, 1) || (state_of(body) == STATE_ENTERING && group->target_count == 0) ||
-            !isfinite(length_squared(motion.position) + length_squared(motion.velocity)) || !(reach >= 0 && reach < ENDLESS))
+        if (body.group != person->group || body.radius != person->radius || body.status < 0 ||
+            state_of(body) >= STATE_GONE ||
+            body.status >> STATUS_EXIT_SHIFT >= max_int(group->target_count, 1) ||
+            (state_of(body) == STATE_ENTERING && group->target_count == 0) ||
+            !isfinite(length_squared(motion.position) + length_squared(motion.velocity)) ||
+            !(reach >= 0 && reach < ENDLESS))
             return false;
         if (group->routed) {
             Route route = load_route(snapshot->fields[FIELD_ROUTE], &at);
@@ -90,41 +100,55 @@ static bool agents_are_sound(const ThrongScene *scene, const Snapshot *snapshot)
     return true;
 }
 
-static bool read_body(const Source *source, const ThrongScene *scene, const Header *header, Span rest, Checkpoint *checkpoint) {
-    if (header->frame < 0 || header->count < 0 || header->count > scene->blueprint.count || header->output_count < 0 || (size_t)header->output_count > rest.size / sizeof(OutputMark))
+static bool read_body(const Source *source, const ThrongScene *scene, const Header *header, Span rest,
+                      Checkpoint *checkpoint) {
+    if (header->frame < 0 || header->count < 0 || header->count > scene->blueprint.count ||
+        header->output_count < 0 || (size_t)header->output_count > rest.size / sizeof(OutputMark))
         return false;
     *checkpoint = (Checkpoint){{.count = header->count, .frame = header->frame}, NULL, header->output_count};
     for (Field field = 0; field < FIELD_COUNT; field++)
-        if (header->fields >> field & 1 && (!ALLOCATE(source->arena, checkpoint->snapshot.fields[field], header->count, source->error) ||
-                                            !span_read(&rest, checkpoint->snapshot.fields[field], (size_t)header->count * sizeof(Quad))))
+        if (header->fields >> field & 1 &&
+            (!ALLOCATE(source->arena, checkpoint->snapshot.fields[field], header->count, source->error) ||
+             !span_read(&rest, checkpoint->snapshot.fields[field], (size_t)header->count * sizeof(Quad))))
             return false;
     if (!ALLOCATE(source->arena, checkpoint->outputs, header->output_count, source->error))
         return false;
-    for (SavedOutput *output = checkpoint->outputs; output < checkpoint->outputs + header->output_count; output++)
-        if (!span_read(&rest, &output->mark, sizeof output->mark) || !read_span(&rest, &output->name) || !read_span(&rest, &output->memory))
+    for (SavedOutput *output = checkpoint->outputs; output < checkpoint->outputs + header->output_count;
+         output++)
+        if (!span_read(&rest, &output->mark, sizeof output->mark) || !read_span(&rest, &output->name) ||
+            !read_span(&rest, &output->memory))
             return false;
     return rest.size == 0 && agents_are_sound(scene, &checkpoint->snapshot);
 }
 
-bool load_checkpoint(const Source *source, const ThrongScene *scene, const World *world, Checkpoint *checkpoint) {
+bool load_checkpoint(const Source *source, const ThrongScene *scene, const World *world,
+                     Checkpoint *checkpoint) {
     static const char *const mend = "remove it to start again";
     Span rest;
     rest.bytes = read_file(source->arena, source->name, (size_t)16 << 30, &rest.size, source->error);
     if (!rest.bytes)
         return false;
     Header header;
-    uint32_t crc, found = rest.size >= sizeof crc ? (uint32_t)crc32_z(0, (const Bytef *)rest.bytes, rest.size - sizeof crc) : 0;
+    uint32_t crc, found = rest.size >= sizeof crc
+                              ? (uint32_t)crc32_z(0, (const Bytef *)rest.bytes, rest.size - sizeof crc)
+                              : 0;
     if (!span_read(&rest, &header, sizeof header) || rest.size < sizeof crc)
         return refuse_in(source, "the checkpoint is damaged: it is cut short; %s", mend);
     if (header.version > CHECKPOINT_VERSION)
-        return refuse_in(source, "the checkpoint is damaged, or of version %u; this Throng reads up to version %d", header.version, CHECKPOINT_VERSION);
+        return refuse_in(source,
+                         "the checkpoint is damaged, or of version %u; this Throng reads up to version %d",
+                         header.version, CHECKPOINT_VERSION);
     rest.size -= sizeof crc;
     memcpy(&crc, rest.bytes + rest.size, sizeof crc);
     if (crc != found)
         return refuse_in(source, "the checkpoint is damaged: its checksum is wrong; %s", mend);
     if (header.fingerprint != scene->fingerprint)
-        return refuse_in(source, "the checkpoint is from another scenario, seed or --set than this run of %s; use the same ones, or %s", scene->name, mend);
-    return (header.fields == field_bits(world->step.agents) && read_body(source, scene, &header, rest, checkpoint)) ||
+        return refuse_in(source,
+                         "the checkpoint is from another scenario, seed or --set than this run of %s; use "
+                         "the same ones, or %s",
+                         scene->name, mend);
+    return (header.fields == field_bits(world->step.agents) &&
+            read_body(source, scene, &header, rest, checkpoint)) ||
            refuse_in(source, "the checkpoint is damaged: its contents are not of this scene; %s", mend);
 }
 
@@ -134,5 +158,8 @@ bool may_hold_checkpoint(const char *path, ThrongError *error) {
     size_t size = file ? fread(start, 1, sizeof start, file) : 0;
     if (file)
         fclose(file);
-    return memcmp(start, MAGIC, size) == 0 || refuse(error, "%s: this file is not a checkpoint, or a damaged one; remove it, or choose another name", path);
+    return memcmp(start, MAGIC, size) == 0 ||
+           refuse(error,
+                  "%s: this file is not a checkpoint, or a damaged one; remove it, or choose another name",
+                  path);
 }

@@ -16,10 +16,12 @@ typedef struct Checkpoint {
     int32_t output_count;
 } Checkpoint;
 
-bool save_checkpoint(const char *path, const ThrongScene *scene, const Checkpoint *checkpoint, ThrongError *error);
+bool save_checkpoint(const char *path, const ThrongScene *scene, const Checkpoint *checkpoint,
+                     ThrongError *error);
 
 /* Refuses a file that is damaged, newer, or of another scene. */
-bool load_checkpoint(const Source *source, const ThrongScene *scene, const World *world, Checkpoint *checkpoint);
+bool load_checkpoint(const Source *source, const ThrongScene *scene, const World *world,
+                     Checkpoint *checkpoint);
 
 /* Refuses to take the place of a file that is something else. */
 bool may_hold_checkpoint(const char *path, ThrongError *error);

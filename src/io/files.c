@@ -60,7 +60,8 @@ void sink_print(Sink *sink, const char *format, ...) {
 }
 
 bool sink_flush(Sink *sink, bool to_disk) {
-    if (sink->file && sink_ok(sink) && (fflush(sink->file) != 0 || (to_disk && fsync(fileno(sink->file)) != 0 && errno != EINVAL)))
+    if (sink->file && sink_ok(sink) &&
+        (fflush(sink->file) != 0 || (to_disk && fsync(fileno(sink->file)) != 0 && errno != EINVAL)))
         set_file_error(sink->error, THRONG_FAILED, sink->name, "write it");
     return sink_ok(sink);
 }
@@ -78,7 +79,8 @@ bool sink_copy(Sink *sink, const char *path, uint64_t limit) {
     if (!file)
         return false;
     char bytes[1 << 16];
-    for (size_t size; (size = fread(bytes, 1, limit < sizeof bytes ? limit : sizeof bytes, file)) > 0; limit -= size)
+    for (size_t size; (size = fread(bytes, 1, limit < sizeof bytes ? limit : sizeof bytes, file)) > 0;
+         limit -= size)
         sink_write(sink, bytes, size);
     bool read = !ferror(file);
     fclose(file);
@@ -89,7 +91,8 @@ const char *writable_path(Arena *arena, const char *path, ThrongError *error) {
     char real[PATH_MAX];
     struct stat status;
     if (!*base_name(path) || (stat(path, &status) == 0 && !S_ISREG(status.st_mode))) {
-        set_error(error, THRONG_FAILED, "%s: cannot write it: it is a folder or a device; name a plain file", path);
+        set_error(error, THRONG_FAILED, "%s: cannot write it: it is a folder or a device; name a plain file",
+                  path);
         return NULL;
     }
     if (file_exists(path) && access(path, W_OK) != 0) {
@@ -98,7 +101,8 @@ const char *writable_path(Arena *arena, const char *path, ThrongError *error) {
     }
     bool linked = lstat(path, &status) == 0 && S_ISLNK(status.st_mode) && realpath(path, real);
     const char *target = arena_print(arena, error, "%s", linked ? real : path);
-    const char *folder = target ? arena_print(arena, error, "%.*s.", (int)(base_name(target) - target), target) : NULL;
+    const char *folder =
+        target ? arena_print(arena, error, "%.*s.", (int)(base_name(target) - target), target) : NULL;
     if (folder && access(folder, W_OK | X_OK) != 0)
         set_error(error, THRONG_FAILED, "%s: cannot write in its folder: %s; %s", path, strerror(errno),
                   errno == ENOENT ? "create the folder first" : "choose another");
@@ -106,12 +110,15 @@ const char *writable_path(Arena *arena, const char *path, ThrongError *error) {
 }
 
 const char *hidden_beside(Arena *arena, const char *path, const char *suffix, ThrongError *error) {
-    return arena_print(arena, error, "%.*s.%s.%s", (int)(base_name(path) - path), path, base_name(path), suffix);
+    return arena_print(arena, error, "%.*s.%s.%s", (int)(base_name(path) - path), path, base_name(path),
+                       suffix);
 }
 
-bool write_whole_file(const char *path, void (*write)(Sink *sink, const void *context), const void *context, ThrongError *error) {
+bool write_whole_file(const char *path, void (*write)(Sink *sink, const void *context), const void *context,
+                      ThrongError *error) {
     Arena arena = {0};
-    const char *target = writable_path(&arena, path, error), *spare = target ? hidden_beside(&arena, target, "partial", error) : NULL;
+    const char *target = writable_path(&arena, path, error),
+               *spare = target ? hidden_beside(&arena, target, "partial", error) : NULL;
     Sink sink = {.name = path, .summed = true, .error = error};
     if (spare && sink_create(&sink, spare)) {
         write(&sink, context);
@@ -140,7 +147,8 @@ bool file_exists(const char *path) {
 
 static bool same_inode(const char *a, const char *b) {
     struct stat first, second;
-    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
 }
 
 /* Also for files that do not exist yet. */
@@ -158,7 +166,8 @@ bool is_linked_elsewhere(const char *path) {
 
 bool make_folder(const char *path, ThrongError *error) {
     struct stat status;
-    return mkdir(path, 0777) == 0 || (errno == EEXIST && stat(path, &status) == 0 && S_ISDIR(status.st_mode)) ||
+    return mkdir(path, 0777) == 0 ||
+           (errno == EEXIST && stat(path, &status) == 0 && S_ISDIR(status.st_mode)) ||
            fail_on_file(error, path, "make this folder");
 }
 
@@ -174,7 +183,8 @@ void remove_flat_folder(const char *path) {
 
 double free_bytes(const char *folder) {
     struct statvfs disk;
-    return statvfs(folder, &disk) == 0 && disk.f_blocks > 0 ? (double)disk.f_bavail * (double)disk.f_frsize : INFINITY;
+    return statvfs(folder, &disk) == 0 && disk.f_blocks > 0 ? (double)disk.f_bavail * (double)disk.f_frsize
+                                                            : INFINITY;
 }
 
 /* Some network file systems have no locks; there, it is up to the farm not to run a take twice at once. */
@@ -229,7 +239,8 @@ int run_program(const char *const *arguments, const char *input, const char *log
     posix_spawnattr_init(&attributes);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP); /* out of reach of the terminal's Ctrl-C */
     pid_t child;
-    int status = 0, failed = posix_spawnp(&child, arguments[0], &actions, &attributes, (char *const *)arguments, environ);
+    int status = 0,
+        failed = posix_spawnp(&child, arguments[0], &actions, &attributes, (char *const *)arguments, environ);
     posix_spawn_file_actions_destroy(&actions);
     posix_spawnattr_destroy(&attributes);
     while (!failed && waitpid(child, &status, 0) < 0)

@@ -34,9 +34,11 @@ const char *writable_path(Arena *arena, const char *path, ThrongError *error);
 const char *hidden_beside(Arena *arena, const char *path, const char *suffix, ThrongError *error);
 
 /* Writes through a temporary file beside the path. */
-bool write_whole_file(const char *path, void (*write)(Sink *sink, const void *context), const void *context, ThrongError *error);
+bool write_whole_file(const char *path, void (*write)(Sink *sink, const void *context), const void *context,
+                      ThrongError *error);
 
-/* Gives a file's contents a second name in one step, by a hard link or else a copy. `spare` is a free name. */
+/* Gives a file's contents a second name in one step, by a hard link or else a copy. `spare` is a free name.
+ */
 bool duplicate_file(const char *from, const char *to, const char *spare, ThrongError *error);
 
 bool file_exists(const char *path);
@@ -53,5 +55,6 @@ void unlock_folder(int handle);
 /* The path from a folder to a file, both as the process sees them. */
 const char *path_from(Arena *arena, const char *folder, const char *path, ThrongError *error);
 
-/* Runs a program from PATH, with no shell, reading `input` and logging to `log`. Returns its exit status, or -1. */
+/* Runs a program from PATH, with no shell, reading `input` and logging to `log`. Returns its exit status, or
+ * -1. */
 int run_program(const char *const *arguments, const char *input, const char *log);

@@ -5,7 +5,9 @@
 
 #define FIGURE_REACH 8.0f /* radii: the extent leaves this much room round each agent's feet */
 
-enum { BLOCKS = 64 };
+enum {
+    BLOCKS = 64
+};
 
 const AttributeInfo ATTRIBUTES[ATTRIBUTE_COUNT] = {
     {"ids", "int64[]", ELEMENT_ID, 4},
@@ -54,12 +56,16 @@ bool open_instances(Output *output) {
     const Scenario *scenario = output->scene->scenario;
     size_t count = (size_t)output->scene->blueprint.count;
     Instances *instances;
-    if (!ALLOCATE(&output->arena, instances, 1, output->error) || !ALLOCATE(&output->arena, instances->first_prototype, scenario->groups.count + 1, output->error))
+    if (!ALLOCATE(&output->arena, instances, 1, output->error) ||
+        !ALLOCATE(&output->arena, instances->first_prototype, scenario->groups.count + 1, output->error))
         return false;
     for (int32_t group = 0; group < scenario->groups.count; group++)
-        instances->first_prototype[group + 1] = instances->first_prototype[group] + max_int(group_at(scenario, group)->prototypes.count, 1);
+        instances->first_prototype[group + 1] =
+            instances->first_prototype[group] + max_int(group_at(scenario, group)->prototypes.count, 1);
     for (Attribute attribute = 0; attribute < ATTRIBUTE_COUNT; attribute++)
-        instances->arrays[attribute] = arena_allocate(&output->arena, (size_t)attribute_length(attribute, (int32_t)count), ATTRIBUTES[attribute].size, output->error);
+        instances->arrays[attribute] =
+            arena_allocate(&output->arena, (size_t)attribute_length(attribute, (int32_t)count),
+                           ATTRIBUTES[attribute].size, output->error);
     output->memory = arena_allocate(&output->arena, count, 1, output->error);
     output->state = instances;
     return output->error->status == THRONG_OK;
@@ -99,21 +105,26 @@ static void convert_agent(const Conversion *conversion, int32_t row, const Thron
     float unit = conversion->unit, fps = (float)output->scene->scenario->fps, scale, velocity[3];
     bool y_up = conversion->y_up;
     ((int32_t *)arrays[ATTRIBUTE_IDS])[row] = agent->id;
-    ((int32_t *)arrays[ATTRIBUTE_PROTOTYPES])[row] = instances->first_prototype[agent->group] + choose_prototype(output->scene, agent, &scale);
+    ((int32_t *)arrays[ATTRIBUTE_PROTOTYPES])[row] =
+        instances->first_prototype[agent->group] + choose_prototype(output->scene, agent, &scale);
     ((int32_t *)arrays[ATTRIBUTE_GROUPS])[row] = agent->group;
     ((int32_t *)arrays[ATTRIBUTE_STATES])[row] = agent->state;
     ((float *)arrays[ATTRIBUTE_GAITS])[row] = agent->gait;
     for (int axis = 0; axis < 3; axis++)
-        velocity[axis] = unit * (later ? (later->position[axis] - agent->position[axis]) * fps : agent->velocity[axis]);
-    put_vector(arrays[ATTRIBUTE_POSITIONS], row, y_up, unit * agent->position[0], unit * agent->position[1], unit * agent->position[2]);
+        velocity[axis] =
+            unit * (later ? (later->position[axis] - agent->position[axis]) * fps : agent->velocity[axis]);
+    put_vector(arrays[ATTRIBUTE_POSITIONS], row, y_up, unit * agent->position[0], unit * agent->position[1],
+               unit * agent->position[2]);
     put_vector(arrays[ATTRIBUTE_VELOCITIES], row, y_up, velocity[0], velocity[1], velocity[2]);
     put_vector(arrays[ATTRIBUTE_SCALES], row, false, scale, scale, scale);
 
     uint8_t *wrapped = (uint8_t *)output->memory + agent->id;
     float turn = later ? later->heading - agent->heading : 0;
     Vec2 half = direction_at(0.5f * agent->heading);
-    uint16_t sine = float_to_half(*wrapped ? -half.y : half.y), cosine = float_to_half(*wrapped ? -half.x : half.x);
-    memcpy((uint16_t *)arrays[ATTRIBUTE_ORIENTATIONS] + 4 * (ptrdiff_t)row, (uint16_t[]){0, y_up ? sine : 0, y_up ? 0 : sine, cosine}, 4 * sizeof sine);
+    uint16_t sine = float_to_half(*wrapped ? -half.y : half.y),
+             cosine = float_to_half(*wrapped ? -half.x : half.x);
+    memcpy((uint16_t *)arrays[ATTRIBUTE_ORIENTATIONS] + 4 * (ptrdiff_t)row,
+           (uint16_t[]){0, y_up ? sine : 0, y_up ? 0 : sine, cosine}, 4 * sizeof sine);
     put_vector(arrays[ATTRIBUTE_SPINS], row, y_up, 0, 0, wrap_angle(turn) * fps * (180 / PI));
     *wrapped ^= absolute(turn) > PI;
 }
@@ -121,7 +132,8 @@ static void convert_agent(const Conversion *conversion, int32_t row, const Thron
 static void convert_block(void *context, int32_t block) {
     Conversion *conversion = context;
     const ThrongFrame *frame = conversion->frame, *next = conversion->next;
-    int32_t first = (int32_t)((int64_t)frame->count * block / BLOCKS), end = (int32_t)((int64_t)frame->count * (block + 1) / BLOCKS);
+    int32_t first = (int32_t)((int64_t)frame->count * block / BLOCKS),
+            end = (int32_t)((int64_t)frame->count * (block + 1) / BLOCKS);
     int32_t later = 0, later_end = next ? next->count : 0;
     for (int32_t high = later_end; first < end && later < high;) {
         int32_t middle = later + (high - later) / 2;
@@ -145,7 +157,11 @@ static void convert_block(void *context, int32_t block) {
 
 const Instances *make_instances(Output *output, const ThrongFrame *frame, const ThrongFrame *next) {
     const CacheOptions *cache = output->scene->scenario->cache;
-    Conversion conversion = {.output = output, .frame = frame, .next = next, .unit = (float)(1 / cache->meters_per_unit), .y_up = cache->up_axis == UP_Y};
+    Conversion conversion = {.output = output,
+                             .frame = frame,
+                             .next = next,
+                             .unit = (float)(1 / cache->meters_per_unit),
+                             .y_up = cache->up_axis == UP_Y};
     parallel_for(frame->count > 4096 ? output->threads : 1, BLOCKS, convert_block, &conversion);
     Box box = frame->count > 0 ? EMPTY_BOX : (Box){{0, 0}, {0, 0}};
     float top = 0, unit = conversion.unit;
@@ -154,8 +170,10 @@ const Instances *make_instances(Output *output, const ThrongFrame *frame, const 
         top = maximum(top, conversion.tops[block]);
     }
     Instances *instances = output->state;
-    put_vector(instances->arrays[ATTRIBUTE_EXTENT], 0, conversion.y_up, unit * box.low.x, unit * (conversion.y_up ? box.high.y : box.low.y), 0);
-    put_vector(instances->arrays[ATTRIBUTE_EXTENT], 1, conversion.y_up, unit * box.high.x, unit * (conversion.y_up ? box.low.y : box.high.y), unit * top);
+    put_vector(instances->arrays[ATTRIBUTE_EXTENT], 0, conversion.y_up, unit * box.low.x,
+               unit * (conversion.y_up ? box.high.y : box.low.y), 0);
+    put_vector(instances->arrays[ATTRIBUTE_EXTENT], 1, conversion.y_up, unit * box.high.x,
+               unit * (conversion.y_up ? box.low.y : box.high.y), unit * top);
     instances->count = frame->count;
     return instances;
 }

@@ -21,10 +21,10 @@ typedef enum Attribute {
 } Attribute;
 
 typedef enum Element {
-    ELEMENT_ID,    /* int32_t here, and 64 bits in USD */
-    ELEMENT_INT,   /* int32_t */
-    ELEMENT_FLOAT, /* float */
-    ELEMENT_VECTOR, /* float[3] */
+    ELEMENT_ID,         /* int32_t here, and 64 bits in USD */
+    ELEMENT_INT,        /* int32_t */
+    ELEMENT_FLOAT,      /* float */
+    ELEMENT_VECTOR,     /* float[3] */
     ELEMENT_QUATERNION, /* x, y, z and w as half floats */
 } Element;
 

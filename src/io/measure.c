@@ -41,20 +41,26 @@ static void measure_flow(const Measuring *measuring) {
     double first = INFINITY, last = -INFINITY;
     for (Track track = {0}; next_track(measuring->trajectories, &track);)
         for (const Sample *sample = track.begin + 1; sample < track.end; sample++)
-            if (in_period(measuring, sample) && segments_cross(about(line, sample[-1].x, sample[-1].y), about(line, sample->x, sample->y), zero2(), about(line, line[2], line[3]))) {
+            if (in_period(measuring, sample) &&
+                segments_cross(about(line, sample[-1].x, sample[-1].y), about(line, sample->x, sample->y),
+                               zero2(), about(line, line[2], line[3]))) {
                 first = fmin(first, sample->frame);
                 last = fmax(last, sample->frame);
                 measuring->result->crossings++;
                 break;
             }
     if (last > first)
-        measuring->result->flow = (measuring->result->crossings - 1) * measuring->trajectories->fps / (last - first);
+        measuring->result->flow =
+            (measuring->result->crossings - 1) * measuring->trajectories->fps / (last - first);
 }
 
 static double speed_at(const Track *track, const Sample *sample, double fps) {
     ptrdiff_t reach = (ptrdiff_t)ceil(SPEED_WINDOW * fps);
-    const Sample *before = sample - track->begin > reach ? sample - reach : track->begin, *after = track->end - 1 - sample > reach ? sample + reach : track->end - 1;
-    return after == before ? 0 : hypot(after->x - before->x, after->y - before->y) * fps / (after->frame - before->frame);
+    const Sample *before = sample - track->begin > reach ? sample - reach : track->begin,
+                 *after = track->end - 1 - sample > reach ? sample + reach : track->end - 1;
+    return after == before
+               ? 0
+               : hypot(after->x - before->x, after->y - before->y) * fps / (after->frame - before->frame);
 }
 
 static bool measure_area(const Measuring *measuring) {
@@ -67,8 +73,12 @@ static bool measure_area(const Measuring *measuring) {
     } * frames;
     Region region;
     if (measuring->result->frames > 1e8)
-        return refuse_in(source, "its frame numbers span %d, past the limit of 100 million; check that the columns are id, frame, x, y", measuring->result->frames);
-    if (!ALLOCATE(source->arena, vertices, options->area_points, source->error) || !ALLOCATE(source->arena, frames, measuring->result->frames, source->error))
+        return refuse_in(source,
+                         "its frame numbers span %d, past the limit of 100 million; check that the columns "
+                         "are id, frame, x, y",
+                         measuring->result->frames);
+    if (!ALLOCATE(source->arena, vertices, options->area_points, source->error) ||
+        !ALLOCATE(source->arena, frames, measuring->result->frames, source->error))
         return false;
     for (ptrdiff_t n = 0; n < options->area_points; n++)
         vertices[n] = about(options->area, options->area[2 * n], options->area[2 * n + 1]);
@@ -79,9 +89,11 @@ static bool measure_area(const Measuring *measuring) {
         return false;
     for (Track track = {0}; next_track(trajectories, &track);)
         for (const Sample *sample = track.begin; sample < track.end; sample++)
-            if (in_period(measuring, sample) && region_contains(&region, about(options->area, sample->x, sample->y))) {
+            if (in_period(measuring, sample) &&
+                region_contains(&region, about(options->area, sample->x, sample->y))) {
                 frames[sample->frame - trajectories->first_frame].people++;
-                frames[sample->frame - trajectories->first_frame].speeds += speed_at(&track, sample, trajectories->fps);
+                frames[sample->frame - trajectories->first_frame].speeds +=
+                    speed_at(&track, sample, trajectories->fps);
             }
     for (int32_t n = 0; n < measuring->result->frames; n++)
         if (frames[n].people > 0) {
@@ -89,7 +101,8 @@ static bool measure_area(const Measuring *measuring) {
             density += frames[n].people / area;
             speed += frames[n].speeds / frames[n].people;
         }
-    double period = floor(fmin(measuring->to, trajectories->last_frame)) - ceil(fmax(measuring->from, trajectories->first_frame)) + 1;
+    double period = floor(fmin(measuring->to, trajectories->last_frame)) -
+                    ceil(fmax(measuring->from, trajectories->first_frame)) + 1;
     measuring->result->density = period > 0 ? density / period : NAN;
     measuring->result->speed = occupied > 0 ? speed / occupied : NAN;
     return true;
@@ -138,17 +151,31 @@ static void measure_overlap(const Measuring *measuring) {
         return;
     qsort(samples, measuring->trajectories->count, sizeof *samples, by_frame_and_x);
     for (const Sample *a = samples; a < end; a++)
-        for (const Sample *b = a + 1; in_period(measuring, a) && b < end && b->frame == a->frame && b->x - a->x < a->radius + largest; b++)
+        for (const Sample *b = a + 1;
+             in_period(measuring, a) && b < end && b->frame == a->frame && b->x - a->x < a->radius + largest;
+             b++)
             if (fabs(b->y - a->y) < a->radius + b->radius)
                 deepest = fmax(deepest, 1 - hypot(b->x - a->x, b->y - a->y) / (a->radius + b->radius));
     measuring->result->overlap = deepest;
 }
 
-bool measure_trajectories(const Source *source, Trajectories *trajectories, const ThrongMeasureOptions *options, ThrongMeasurement *result) {
-    Measuring measuring = {source, trajectories, options, result, options->from != 0 ? options->from * trajectories->fps : -INFINITY,
+bool measure_trajectories(const Source *source, Trajectories *trajectories,
+                          const ThrongMeasureOptions *options, ThrongMeasurement *result) {
+    Measuring measuring = {source,
+                           trajectories,
+                           options,
+                           result,
+                           options->from != 0 ? options->from * trajectories->fps : -INFINITY,
                            options->to != 0 ? options->to * trajectories->fps : INFINITY};
-    *result = (ThrongMeasurement){.frames = trajectories->last_frame - trajectories->first_frame + 1, .fps = trajectories->fps, .flow = NAN, .density = NAN,
-                                  .speed = NAN, .overlap = NAN, .first_arrival = NAN, .median_arrival = NAN, .last_arrival = NAN};
+    *result = (ThrongMeasurement){.frames = trajectories->last_frame - trajectories->first_frame + 1,
+                                  .fps = trajectories->fps,
+                                  .flow = NAN,
+                                  .density = NAN,
+                                  .speed = NAN,
+                                  .overlap = NAN,
+                                  .first_arrival = NAN,
+                                  .median_arrival = NAN,
+                                  .last_arrival = NAN};
     if (options->line)
         measure_flow(&measuring);
     if ((options->area && !measure_area(&measuring)) || !measure_arrivals(&measuring))

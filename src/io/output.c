@@ -7,7 +7,9 @@
 #include "base/text.h"
 
 /* A checkpoint names a format by its place here, so new ones go last. */
-static const Format *const FORMATS[] = {&csv_format, &pedpy_format, &ply_format, &usda_format, &usd_format, &heat_map_format, &picture_format, &pictures_format, &video_format};
+static const Format *const FORMATS[] = {&csv_format,     &pedpy_format,    &ply_format,
+                                        &usda_format,    &usd_format,      &heat_map_format,
+                                        &picture_format, &pictures_format, &video_format};
 
 static bool is_numbered(const Output *output) {
     return output->format->layout == LAYOUT_SEQUENCE || output->format->layout == LAYOUT_CLIPS;
@@ -37,7 +39,8 @@ static Path staged_frame(const Output *output, int32_t frame) {
 
 static Path published_frame(const Output *output, int32_t frame) {
     Path path;
-    snprintf(path.text, sizeof path.text, "%s%0*d%s", output->prefix, output->digits, output->first_number + frame, output->suffix);
+    snprintf(path.text, sizeof path.text, "%s%0*d%s", output->prefix, output->digits,
+             output->first_number + frame, output->suffix);
     return path;
 }
 
@@ -63,17 +66,26 @@ static bool choose_format(Output *output) {
     }
     if (output->format == &picture_format && find_counter(output->name, &size, &digits))
         output->format = &pictures_format;
-    return output->format || refuse(output->error, "%s: the ending names no format; use .usd, .usda, .ply, .csv, .txt, .png, .heat.png or .mp4", output->name);
+    return output->format ||
+           refuse(
+               output->error,
+               "%s: the ending names no format; use .usd, .usda, .ply, .csv, .txt, .png, .heat.png or .mp4",
+               output->name);
 }
 
 static bool name_files(Output *output) {
     Arena *arena = &output->arena;
     ThrongError *error = output->error;
-    const char *path = output->path, *dot = strrchr(base_name(path), '.'), *stem_end = dot ? dot : path + strlen(path);
+    const char *path = output->path, *dot = strrchr(base_name(path), '.'),
+               *stem_end = dot ? dot : path + strlen(path);
     int size, digits;
-    const char *counter = output->format->layout == LAYOUT_SEQUENCE ? find_counter(path, &size, &digits) : NULL;
+    const char *counter =
+        output->format->layout == LAYOUT_SEQUENCE ? find_counter(path, &size, &digits) : NULL;
     bool clips = output->format->layout == LAYOUT_CLIPS;
-    output->prefix = arena_print(arena, error, "%.*s%s", (int)((counter ? counter : stem_end) - path), path, clips ? ".clips/frame." : counter ? "" : ".");
+    output->prefix = arena_print(arena, error, "%.*s%s", (int)((counter ? counter : stem_end) - path), path,
+                                 clips     ? ".clips/frame."
+                                 : counter ? ""
+                                           : ".");
     output->suffix = clips ? ".usdc" : counter ? counter + size : stem_end;
     output->digits = counter ? digits : 4;
     output->folder = arena_print(arena, error, "%.*s.", (int)(base_name(path) - path), path);
@@ -95,7 +107,8 @@ bool output_open(Output *output, const char *name) {
         return false;
     output->lock = lock_folder(output->stage);
     if (output->lock < 0)
-        return fail(output->error, THRONG_FAILED, "%s: another run is writing it; wait for that one, or choose another name", name);
+        return fail(output->error, THRONG_FAILED,
+                    "%s: another run is writing it; wait for that one, or choose another name", name);
     return !output->format->open || output->format->open(output);
 }
 
@@ -105,13 +118,18 @@ static bool check_space(Output *output) {
     double staying = 0, room = free_bytes(output->stage);
     for (int32_t group = 0; group < scene->scenario->groups.count; group++)
         staying += scene->settings[group].leaves ? 0 : scene->crews[group].count;
-    double needed = output->format->least_bytes * staying * (double)(scene->scenario->frames + 1 - output->frames_written);
-    return needed <= room || fail(output->error, THRONG_FAILED, "%s: it needs at least %.1f MB, and the disk has space for %.1f MB; free some, or write fewer frames", output->name, needed / 1e6, room / 1e6);
+    double needed = output->format->least_bytes * staying *
+                    (double)(scene->scenario->frames + 1 - output->frames_written);
+    return needed <= room || fail(output->error, THRONG_FAILED,
+                                  "%s: it needs at least %.1f MB, and the disk has space for %.1f MB; free "
+                                  "some, or write fewer frames",
+                                  output->name, needed / 1e6, room / 1e6);
 }
 
 bool output_start(Output *output) {
     output->skipped = false;
-    return (!is_spooled(output) || sink_create(&output->sink, staged_path(output, "spool"))) && check_space(output);
+    return (!is_spooled(output) || sink_create(&output->sink, staged_path(output, "spool"))) &&
+           check_space(output);
 }
 
 static uint32_t format_number(const Output *output) {
@@ -132,10 +150,12 @@ bool output_can_continue(Output *output, const OutputMark *mark, bool at_end) {
     if (mark->sealed)
         return at_end && file_matches(output, output->path, mark);
     if (is_spooled(output))
-        return file_matches(output, staged_path(output, "spool"), mark) || (output->format->layout == LAYOUT_STREAM && file_matches(output, output->path, mark));
+        return file_matches(output, staged_path(output, "spool"), mark) ||
+               (output->format->layout == LAYOUT_STREAM && file_matches(output, output->path, mark));
     Sink sum = {.summed = true, .error = output->error};
     for (int32_t frame = 0; is_numbered(output) && frame < mark->frames; frame++)
-        if (!sink_copy(&sum, staged_frame(output, frame).text, UINT64_MAX) && !sink_copy(&sum, published_frame(output, frame).text, UINT64_MAX))
+        if (!sink_copy(&sum, staged_frame(output, frame).text, UINT64_MAX) &&
+            !sink_copy(&sum, published_frame(output, frame).text, UINT64_MAX))
             return false;
     return sum.crc == mark->crc;
 }
@@ -149,9 +169,9 @@ static bool reopen_spool(Output *output, const OutputMark *mark) {
         sink->file = truncate(spool, (off_t)mark->size) == 0 ? fopen(spool, "abe") : NULL;
         return sink->file || fail_on_file(output->error, output->name, "go on writing it");
     }
-    return sink_create(sink, spare) &&
-           ((sink_copy(sink, staged ? spool : output->path, mark->size) && sink_flush(sink, false) && rename(spare, spool) == 0) ||
-            fail_on_file(output->error, output->name, "go on writing it"));
+    return sink_create(sink, spare) && ((sink_copy(sink, staged ? spool : output->path, mark->size) &&
+                                         sink_flush(sink, false) && rename(spare, spool) == 0) ||
+                                        fail_on_file(output->error, output->name, "go on writing it"));
 }
 
 static void hold(Output *output, const ThrongFrame *frame) {
@@ -197,7 +217,8 @@ void output_add(Output *output, const ThrongFrame *frame) {
 
 OutputMark output_mark(Output *output) {
     sink_flush(&output->sink, true);
-    return (OutputMark){output->look, output->sink.size, output->sink.crc, output->frames_written, false, format_number(output)};
+    return (OutputMark){output->look, output->sink.size,    output->sink.crc, output->frames_written,
+                        false,        format_number(output)};
 }
 
 bool output_finish(Output *output) {
@@ -205,7 +226,8 @@ bool output_finish(Output *output) {
         return true;
     if (output->format->looks_ahead)
         write_frame(output, &output->held, NULL);
-    return sink_close(&output->sink, true) && (!output->format->build || output->format->build(output, staged_path(output, "built")));
+    return sink_close(&output->sink, true) &&
+           (!output->format->build || output->format->build(output, staged_path(output, "built")));
 }
 
 const char *frame_path(Output *output, int32_t frame) {
@@ -215,16 +237,24 @@ const char *frame_path(Output *output, int32_t frame) {
 static bool publish_frames(Output *output, const char *spare) {
     if (output->format->layout == LAYOUT_CLIPS) {
         int size = (int)(base_name(output->prefix) - output->prefix);
-        if (!make_folder(or_nothing(arena_print(&output->arena, output->error, "%.*s", size, output->prefix)), output->error) ||
-            !duplicate_file(staged_path(output, "manifest"), or_nothing(arena_print(&output->arena, output->error, "%.*smanifest.usda", size, output->prefix)), spare, output->error))
+        if (!make_folder(or_nothing(arena_print(&output->arena, output->error, "%.*s", size, output->prefix)),
+                         output->error) ||
+            !duplicate_file(staged_path(output, "manifest"),
+                            or_nothing(arena_print(&output->arena, output->error, "%.*smanifest.usda", size,
+                                                   output->prefix)),
+                            spare, output->error))
             return false;
     }
     /* A frame that is not staged was published by the run that this one continues. */
     for (int32_t frame = 0; frame < output->frames_written; frame++)
-        if (file_exists(staged_frame(output, frame).text) && !duplicate_file(staged_frame(output, frame).text, published_frame(output, frame).text, spare, output->error))
+        if (file_exists(staged_frame(output, frame).text) &&
+            !duplicate_file(staged_frame(output, frame).text, published_frame(output, frame).text, spare,
+                            output->error))
             return false;
-    if (output->format->layout == LAYOUT_SEQUENCE && file_exists(published_frame(output, output->frames_written).text))
-        warn(output->listener, "%s and any after it are from an earlier, longer run; remove them", published_frame(output, output->frames_written).text);
+    if (output->format->layout == LAYOUT_SEQUENCE &&
+        file_exists(published_frame(output, output->frames_written).text))
+        warn(output->listener, "%s and any after it are from an earlier, longer run; remove them",
+             published_frame(output, output->frames_written).text);
     return true;
 }
 
@@ -232,7 +262,9 @@ bool output_publish(Output *output) {
     const char *spare = staged_path(output, "spare");
     if (output->skipped || (is_numbered(output) && !publish_frames(output, spare)))
         return output->skipped;
-    return output->format->layout == LAYOUT_SEQUENCE || duplicate_file(staged_path(output, output->format->build ? "built" : "spool"), output->path, spare, output->error);
+    return output->format->layout == LAYOUT_SEQUENCE ||
+           duplicate_file(staged_path(output, output->format->build ? "built" : "spool"), output->path, spare,
+                          output->error);
 }
 
 void output_seal(Output *output, OutputMark *mark) {

@@ -1,5 +1,5 @@
-/* One output of a shot. It grows in a hidden folder beside its path, as a spool that frames are appended to or as
- * numbered files, and is published only when the shot ends. An earlier cache stays whole until then. */
+/* One output of a shot. It grows in a hidden folder beside its path, as a spool that frames are appended to
+ * or as numbered files, and is published only when the shot ends. An earlier cache stays whole until then. */
 #pragma once
 
 #include "io/files.h"
@@ -18,7 +18,7 @@ typedef enum Layout {
 typedef struct Format {
     const char *ending;
     Layout layout;
-    bool looks_ahead;  /* a frame is written once the next is known */
+    bool looks_ahead;   /* a frame is written once the next is known */
     double least_bytes; /* for each agent in each frame */
     bool (*open)(Output *output);
     /* Writes to output->sink. `next` is null unless the format looks ahead and another frame follows. */
@@ -27,14 +27,14 @@ typedef struct Format {
     bool (*build)(Output *output, const char *path);
 } Format;
 
-extern const Format csv_format, pedpy_format, ply_format, usda_format, usd_format, picture_format, heat_map_format,
-    pictures_format, video_format;
+extern const Format csv_format, pedpy_format, ply_format, usda_format, usd_format, picture_format,
+    heat_map_format, pictures_format, video_format;
 
 /* How far an output has come. A checkpoint keeps this, with the output's memory. */
 typedef struct OutputMark {
     uint64_t look, size;
     uint32_t crc;
-    int32_t frames; /* written */
+    int32_t frames;  /* written */
     uint32_t sealed; /* the spool is gone, and size and crc are those of the published file */
     uint32_t format;
 } OutputMark;
@@ -46,9 +46,9 @@ struct Output {
     ThrongError *error;
     Arena arena;
     int threads, lock;
-    const char *name;                 /* as the user gave it */
+    const char *name; /* as the user gave it */
     const char *path, *folder, *stage;
-    const char *prefix, *suffix;      /* round the number in a published frame's path */
+    const char *prefix, *suffix; /* round the number in a published frame's path */
     int digits;
     Sink sink;
     int32_t frames_written, first_number;
@@ -62,7 +62,8 @@ struct Output {
 /* Checks all that can be known before the shot. Close the output whatever this returns. */
 bool output_open(Output *output, const char *name);
 
-/* Starts from nothing, or from a mark. Continuing returns false, with no error, if the files do not match it. */
+/* Starts from nothing, or from a mark. Continuing returns false, with no error, if the files do not match it.
+ */
 bool output_start(Output *output);
 bool output_can_continue(Output *output, const OutputMark *mark, bool at_end);
 bool output_continue(Output *output, const OutputMark *mark, const ThrongFrame *present);
@@ -76,6 +77,7 @@ bool output_publish(Output *output);
 void output_seal(Output *output, OutputMark *mark);
 void output_close(Output *output, bool keep_stage);
 
-/* For formats: a file in the hidden folder, and the published path of a frame. Valid until the output closes. */
+/* For formats: a file in the hidden folder, and the published path of a frame. Valid until the output closes.
+ */
 const char *staged_path(Output *output, const char *name);
 const char *frame_path(Output *output, int32_t frame);

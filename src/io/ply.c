@@ -24,13 +24,18 @@ static char *ply_row(const void *context, int32_t row, char *out) {
 }
 
 static void write_ply(Output *output, const ThrongFrame *frame, const ThrongFrame *next) {
-    static const char *const floats[] = {"x", "y", "z", "vx", "vy", "vz", "orient1", "orient2", "orient3", "orient4", "pscale", "gait"};
+    static const char *const floats[] = {"x",       "y",       "z",       "vx",      "vy",     "vz",
+                                         "orient1", "orient2", "orient3", "orient4", "pscale", "gait"};
     static const char *const integers[] = {"id", "prototype", "group", "state"};
     const Instances *instances = make_instances(output, frame, next);
     double origin[3];
-    to_cache_space(output->scene->scenario->cache, output->scene->origin.x, output->scene->origin.y, 0, origin);
+    to_cache_space(output->scene->scenario->cache, output->scene->origin.x, output->scene->origin.y, 0,
+                   origin);
     Sink *sink = &output->sink;
-    sink_print(sink, "ply\nformat binary_little_endian 1.0\ncomment Throng crowd, version 1\ncomment origin %.15g %.15g %.15g\nelement vertex %d\n", origin[0], origin[1], origin[2], frame->count);
+    sink_print(sink,
+               "ply\nformat binary_little_endian 1.0\ncomment Throng crowd, version 1\ncomment origin %.15g "
+               "%.15g %.15g\nelement vertex %d\n",
+               origin[0], origin[1], origin[2], frame->count);
     for (int n = 0; n < COUNT_OF(floats); n++)
         sink_print(sink, "property float %s\n", floats[n]);
     for (int n = 0; n < COUNT_OF(integers); n++)
@@ -43,8 +48,16 @@ static void write_ply(Output *output, const ThrongFrame *frame, const ThrongFram
 static bool open_ply(Output *output) {
     Point origin = output->scene->origin;
     if (origin.x != 0 || origin.y != 0)
-        warn(output->listener, "%s: positions are from (%.10g, %.10g), to keep their precision; each file's header repeats that", output->name, origin.x, origin.y);
+        warn(
+            output->listener,
+            "%s: positions are from (%.10g, %.10g), to keep their precision; each file's header repeats that",
+            output->name, origin.x, origin.y);
     return open_instances(output);
 }
 
-const Format ply_format = {.ending = ".ply", .layout = LAYOUT_SEQUENCE, .looks_ahead = true, .least_bytes = sizeof(PlyPoint), .open = open_ply, .write = write_ply};
+const Format ply_format = {.ending = ".ply",
+                           .layout = LAYOUT_SEQUENCE,
+                           .looks_ahead = true,
+                           .least_bytes = sizeof(PlyPoint),
+                           .open = open_ply,
+                           .write = write_ply};

@@ -22,10 +22,12 @@ static void write_block(void *context, int32_t block) {
     rows->sizes[block] = (size_t)(out - start);
 }
 
-void write_rows(Sink *sink, int threads, int32_t count, size_t longest_row, RowWriter write, const void *context) {
+void write_rows(Sink *sink, int threads, int32_t count, size_t longest_row, RowWriter write,
+                const void *context) {
     Arena arena = {0};
     Rows rows = {.write = write, .context = context, .count = count, .block_size = longest_row * BLOCK_ROWS};
-    if (!ALLOCATE(&arena, rows.bytes, longest_row * (size_t)min_int(count, BLOCKS_AT_ONCE * BLOCK_ROWS), sink->error))
+    if (!ALLOCATE(&arena, rows.bytes, longest_row * (size_t)min_int(count, BLOCKS_AT_ONCE * BLOCK_ROWS),
+                  sink->error))
         return;
     for (; rows.first < count; rows.first += BLOCKS_AT_ONCE * BLOCK_ROWS) {
         int32_t blocks = min_int((count - rows.first + BLOCK_ROWS - 1) / BLOCK_ROWS, BLOCKS_AT_ONCE);

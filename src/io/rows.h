@@ -6,7 +6,8 @@
 /* Writes one row and returns its end. */
 typedef char *(*RowWriter)(const void *context, int32_t row, char *out);
 
-void write_rows(Sink *sink, int threads, int32_t count, size_t longest_row, RowWriter write, const void *context);
+void write_rows(Sink *sink, int threads, int32_t count, size_t longest_row, RowWriter write,
+                const void *context);
 
 /* These return the end of what they wrote. They are several times as fast as printf, and know no locale. */
 char *put_integer(char *out, int64_t value);

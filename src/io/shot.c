@@ -25,8 +25,12 @@ void take_world_census(ThrongWorld *world, ThrongCensus *census) {
         return;
     world->warned_of_stuck = true;
     const ThrongScene *scene = world->scene;
-    warn(&world->listener, "%s: by frame %d, %d agent%s been stuck for a minute, such as id %d of \"%s\"; widen the way, or thin the crowd", scene->name, census->frame,
-         census->stuck, census->stuck == 1 ? " has" : "s have", census->stuck_example, group_at(scene->scenario, scene->blueprint.people[census->stuck_example].group)->name);
+    warn(&world->listener,
+         "%s: by frame %d, %d agent%s been stuck for a minute, such as id %d of \"%s\"; widen the way, or "
+         "thin the crowd",
+         scene->name, census->frame, census->stuck, census->stuck == 1 ? " has" : "s have",
+         census->stuck_example,
+         group_at(scene->scenario, scene->blueprint.people[census->stuck_example].group)->name);
 }
 
 static bool is_ok(const Shot *shot) {
@@ -39,10 +43,13 @@ static bool check_paths(Shot *shot) {
     const ThrongScene *scene = shot->world->scene;
     const char **paths;
     int32_t count = 0;
-    if (!ALLOCATE(&shot->arena, paths, options->output_count + 3 + scene->scenario->groups.count, shot->error))
+    if (!ALLOCATE(&shot->arena, paths, options->output_count + 3 + scene->scenario->groups.count,
+                  shot->error))
         return false;
     for (int32_t n = 0; n < options->output_count + 2; n++) {
-        paths[count] = n < options->output_count ? options->outputs[n] : n == options->output_count ? options->checkpoint : options->stats;
+        paths[count] = n < options->output_count    ? options->outputs[n]
+                       : n == options->output_count ? options->checkpoint
+                                                    : options->stats;
         count += paths[count] != NULL;
     }
     int32_t written = count;
@@ -55,9 +62,11 @@ static bool check_paths(Shot *shot) {
     for (int32_t n = 0; n < written; n++)
         for (int32_t other = n + 1; other < count; other++)
             if (same_file(paths[n], paths[other]))
-                return refuse(shot->error, "%s: %s; choose another name", paths[n], other < written ? "it is named twice" : "it is an input of this shot");
+                return refuse(shot->error, "%s: %s; choose another name", paths[n],
+                              other < written ? "it is named twice" : "it is an input of this shot");
     return (!options->stats || writable_path(&shot->arena, options->stats, shot->error)) &&
-           (!options->checkpoint || (writable_path(&shot->arena, options->checkpoint, shot->error) && may_hold_checkpoint(options->checkpoint, shot->error)));
+           (!options->checkpoint || (writable_path(&shot->arena, options->checkpoint, shot->error) &&
+                                     may_hold_checkpoint(options->checkpoint, shot->error)));
 }
 
 static bool open_outputs(Shot *shot) {
@@ -66,8 +75,11 @@ static bool open_outputs(Shot *shot) {
         return false;
     while (shot->output_count < options->output_count) {
         Output *output = &shot->outputs[shot->output_count];
-        *output = (Output){.scene = shot->world->scene, .listener = &shot->world->listener, .error = shot->error,
-                           .threads = usable_threads(shot->core->backend->threads), .sink.summed = options->checkpoint != NULL};
+        *output = (Output){.scene = shot->world->scene,
+                           .listener = &shot->world->listener,
+                           .error = shot->error,
+                           .threads = usable_threads(shot->core->backend->threads),
+                           .sink.summed = options->checkpoint != NULL};
         if (!output_open(output, options->outputs[shot->output_count++]))
             return false;
         shot->with_density |= output->wants_density;
@@ -85,8 +97,10 @@ static Span memory_of(const Output *output) {
 
 static const SavedOutput *find_saved(Shot *shot, const Checkpoint *checkpoint, Output *output) {
     Span name = name_of(output);
-    for (const SavedOutput *saved = checkpoint->outputs; saved < checkpoint->outputs + checkpoint->output_count; saved++)
-        if (saved->name.size == name.size && memcmp(saved->name.bytes, name.bytes, name.size) == 0 && saved->memory.size == memory_of(output).size &&
+    for (const SavedOutput *saved = checkpoint->outputs;
+         saved < checkpoint->outputs + checkpoint->output_count; saved++)
+        if (saved->name.size == name.size && memcmp(saved->name.bytes, name.bytes, name.size) == 0 &&
+            saved->memory.size == memory_of(output).size &&
             output_can_continue(output, &saved->mark, checkpoint->snapshot.frame == shot->last_frame))
             return saved;
     return NULL;
@@ -96,14 +110,20 @@ static const SavedOutput *find_saved(Shot *shot, const Checkpoint *checkpoint, O
 static bool resume_from(Shot *shot, const Checkpoint *checkpoint, Arena *arena) {
     const char *path = shot->options->checkpoint;
     if (checkpoint->snapshot.frame > shot->last_frame)
-        return refuse(shot->error, "%s: the checkpoint is at frame %d, past the shot's last, %d; ask for more frames, or remove it", path, checkpoint->snapshot.frame, shot->last_frame);
+        return refuse(
+            shot->error,
+            "%s: the checkpoint is at frame %d, past the shot's last, %d; ask for more frames, or remove it",
+            path, checkpoint->snapshot.frame, shot->last_frame);
     const SavedOutput **saved;
     if (!ALLOCATE(arena, saved, shot->output_count, shot->error))
         return false;
     for (int32_t n = 0; n < shot->output_count; n++) {
         saved[n] = find_saved(shot, checkpoint, &shot->outputs[n]);
         if (!saved[n]) {
-            warn(&shot->world->listener, "%s: its first frames are missing, or not those of %s and these settings, so the shot starts again", shot->outputs[n].name, path);
+            warn(&shot->world->listener,
+                 "%s: its first frames are missing, or not those of %s and these settings, so the shot "
+                 "starts again",
+                 shot->outputs[n].name, path);
             return false;
         }
     }
@@ -126,7 +146,8 @@ static bool resume(Shot *shot) {
     Arena arena = {0};
     Checkpoint checkpoint;
     Source source = {shot->options->checkpoint, &arena, &shot->world->listener, shot->error};
-    bool resumed = load_checkpoint(&source, shot->world->scene, shot->core, &checkpoint) && resume_from(shot, &checkpoint, &arena);
+    bool resumed = load_checkpoint(&source, shot->world->scene, shot->core, &checkpoint) &&
+                   resume_from(shot, &checkpoint, &arena);
     arena_free(&arena);
     return resumed;
 }
@@ -137,13 +158,17 @@ static void prepare_checkpoint(Shot *shot, Arena *arena, Checkpoint *checkpoint)
     world_save(shot->core, arena, &checkpoint->snapshot);
     if (ALLOCATE(arena, checkpoint->outputs, shot->output_count, shot->error))
         for (int32_t n = 0; n < shot->output_count; n++)
-            checkpoint->outputs[n] = (SavedOutput){output_mark(&shot->outputs[n]), name_of(&shot->outputs[n]), memory_of(&shot->outputs[n])};
+            checkpoint->outputs[n] = (SavedOutput){output_mark(&shot->outputs[n]), name_of(&shot->outputs[n]),
+                                                   memory_of(&shot->outputs[n])};
 }
 
 static void save(Shot *shot, const Checkpoint *checkpoint) {
-    if (is_ok(shot) && save_checkpoint(shot->options->checkpoint, shot->world->scene, checkpoint, shot->error))
+    if (is_ok(shot) &&
+        save_checkpoint(shot->options->checkpoint, shot->world->scene, checkpoint, shot->error))
         shot->resumable = true;
-    shot->next_save = seconds_now() + (shot->options->checkpoint_seconds > 0 ? shot->options->checkpoint_seconds : CHECKPOINT_SECONDS);
+    shot->next_save =
+        seconds_now() +
+        (shot->options->checkpoint_seconds > 0 ? shot->options->checkpoint_seconds : CHECKPOINT_SECONDS);
 }
 
 /* Hands the present frame to the outputs. With `advancing`, the next one is simulated meanwhile. */
@@ -161,7 +186,8 @@ static void emit_frame(Shot *shot, bool advancing) {
 
 static bool wants_more(const Shot *shot) {
     const ThrongShotOptions *options = shot->options;
-    return (!options->progress || options->progress(options->user, shot->core->frame, shot->last_frame)) && shot->core->frame < shot->last_frame;
+    return (!options->progress || options->progress(options->user, shot->core->frame, shot->last_frame)) &&
+           shot->core->frame < shot->last_frame;
 }
 
 /* On return, every frame up to the world's own has been emitted. */
@@ -218,13 +244,18 @@ static void conclude(Shot *shot) {
 
 bool run_shot(ThrongWorld *world, const ThrongShotOptions *options, ThrongError *error) {
     double start = seconds_now();
-    Shot shot = {.world = world, .core = &world->core, .options = options, .error = error, .last_frame = (int32_t)world->scene->scenario->frames};
+    Shot shot = {.world = world,
+                 .core = &world->core,
+                 .options = options,
+                 .error = error,
+                 .last_frame = (int32_t)world->scene->scenario->frames};
     shot.resumable = options->checkpoint && file_exists(options->checkpoint);
     if (check_paths(&shot) && open_outputs(&shot)) {
         bool resumed = options->resume && shot.resumable && resume(&shot);
         for (int32_t n = 0; n < shot.output_count && !resumed && is_ok(&shot); n++)
             output_start(&shot.outputs[n]);
-        shot.next_save = seconds_now() + (options->checkpoint_seconds > 0 ? options->checkpoint_seconds : CHECKPOINT_SECONDS);
+        shot.next_save = seconds_now() +
+                         (options->checkpoint_seconds > 0 ? options->checkpoint_seconds : CHECKPOINT_SECONDS);
         simulate(&shot, resumed);
     }
     if (is_ok(&shot))

@@ -17,4 +17,5 @@ void take_world_census(ThrongWorld *world, ThrongCensus *census);
 bool run_shot(ThrongWorld *world, const ThrongShotOptions *options, ThrongError *error);
 
 /* stats.c */
-bool write_stats(const char *path, ThrongWorld *world, int32_t resumed_at, double seconds, ThrongError *error);
+bool write_stats(const char *path, ThrongWorld *world, int32_t resumed_at, double seconds,
+                 ThrongError *error);

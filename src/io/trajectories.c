@@ -11,7 +11,15 @@
 #define MAX_TRAJECTORY_BYTES ((size_t)4000 << 20)
 #define FASTEST_WALK 15.0 /* m/s: a faster mean speed in a file that names no unit means centimetres */
 
-enum { ID, FRAME, X, Y, RADIUS, TIME, COLUMN_COUNT };
+enum {
+    ID,
+    FRAME,
+    X,
+    Y,
+    RADIUS,
+    TIME,
+    COLUMN_COUNT
+};
 
 /* The comments above the first row may give the frame rate and the unit. */
 static void read_preamble(const char *text, double *fps, double *scale) {
@@ -26,7 +34,10 @@ static void read_preamble(const char *text, double *fps, double *scale) {
             *fps = parse_number(rate, strspn(rate, "0123456789.,"), fps) ? *fps : 0;
         }
         if (*scale == 0)
-            *scale = strstr(lower, "x/cm") ? 0.01 : strstr(lower, "x/mm") ? 0.001 : strstr(lower, "x/m") ? 1 : 0;
+            *scale = strstr(lower, "x/cm")   ? 0.01
+                     : strstr(lower, "x/mm") ? 0.001
+                     : strstr(lower, "x/m")  ? 1
+                                             : 0;
         line += size + strspn(line + size, "\r\n");
     }
 }
@@ -36,15 +47,19 @@ static bool read_sample(const Table *table, const int *columns, double *values) 
         if (!table_number(table, columns[n], &values[n]))
             return false;
         if (n <= Y && isnan(values[n]))
-            return refuse_in(table->source, "line %d: a value is missing; each row needs an id, a frame, x and y", table->line);
+            return refuse_in(table->source,
+                             "line %d: a value is missing; each row needs an id, a frame, x and y",
+                             table->line);
         if (n <= FRAME && (values[n] != floor(values[n]) || fabs(values[n]) > 1e9))
-            return refuse_in(table->source, "line %d, column %d: %g is no %s; give a whole number", table->line, columns[n] + 1, values[n], n == ID ? "id" : "frame number");
+            return refuse_in(table->source, "line %d, column %d: %g is no %s; give a whole number",
+                             table->line, columns[n] + 1, values[n], n == ID ? "id" : "frame number");
     }
     return true;
 }
 
 static bool cell_is(const Table *table, int column, const char *word) {
-    return column >= 0 && column < table->cell_count && table->cells[column].size == strlen(word) && memcmp(table->cells[column].text, word, strlen(word)) == 0;
+    return column >= 0 && column < table->cell_count && table->cells[column].size == strlen(word) &&
+           memcmp(table->cells[column].text, word, strlen(word)) == 0;
 }
 
 static bool read_samples(Table *table, double scale, Trajectories *trajectories) {
@@ -54,11 +69,18 @@ static bool read_samples(Table *table, double scale, Trajectories *trajectories)
     for (int n = 0; n < COLUMN_COUNT; n++) {
         columns[n] = table->columns > 0 ? table_column(table, names[n]) : n <= Y ? n : -1;
         if (n <= Y && columns[n] < 0)
-            return refuse_in(source, "line %d: the header has no column \"%s\"; it needs id, frame, x and y", table->line, names[n]);
+            return refuse_in(source, "line %d: the header has no column \"%s\"; it needs id, frame, x and y",
+                             table->line, names[n]);
     }
     double values[COLUMN_COUNT], earliest = NAN, latest = NAN;
-    while (table_next_row(table) && read_sample(table, columns, values) && RESERVE(source->arena, trajectories->samples, trajectories->count + 1, source->error)) {
-        Sample sample = {scale * values[X], scale * values[Y], (int32_t)values[ID], (int32_t)values[FRAME], (float)(scale * values[RADIUS]), cell_is(table, state, "arrived")};
+    while (table_next_row(table) && read_sample(table, columns, values) &&
+           RESERVE(source->arena, trajectories->samples, trajectories->count + 1, source->error)) {
+        Sample sample = {scale * values[X],
+                         scale * values[Y],
+                         (int32_t)values[ID],
+                         (int32_t)values[FRAME],
+                         (float)(scale * values[RADIUS]),
+                         cell_is(table, state, "arrived")};
         if (trajectories->count == 0 || sample.frame < trajectories->first_frame) {
             trajectories->first_frame = sample.frame;
             earliest = values[TIME];
@@ -70,8 +92,11 @@ static bool read_samples(Table *table, double scale, Trajectories *trajectories)
         trajectories->samples[trajectories->count++] = sample;
     }
     if (trajectories->fps == 0 && latest > earliest)
-        trajectories->fps = round(1e3 * (trajectories->last_frame - trajectories->first_frame) / (latest - earliest)) / 1e3;
-    return source->error->status == THRONG_OK && (trajectories->count > 0 || refuse_in(source, "line %d: the file has no rows to measure", table->line));
+        trajectories->fps =
+            round(1e3 * (trajectories->last_frame - trajectories->first_frame) / (latest - earliest)) / 1e3;
+    return source->error->status == THRONG_OK &&
+           (trajectories->count > 0 ||
+            refuse_in(source, "line %d: the file has no rows to measure", table->line));
 }
 
 static int by_id_and_frame(const void *a, const void *b) {
@@ -80,7 +105,8 @@ static int by_id_and_frame(const void *a, const void *b) {
 }
 
 bool read_trajectories(const Source *source, double fps, double scale, Trajectories *trajectories) {
-    const char *text = read_text(source->arena, source->name, MAX_TRAJECTORY_BYTES, source->listener, source->error);
+    const char *text =
+        read_text(source->arena, source->name, MAX_TRAJECTORY_BYTES, source->listener, source->error);
     Table *table;
     if (!text || !ALLOCATE(source->arena, table, 1, source->error))
         return false;
@@ -93,15 +119,19 @@ bool read_trajectories(const Source *source, double fps, double scale, Trajector
         return refuse_in(source, "the file does not say its frame rate; give it with %s", "--fps");
     qsort(trajectories->samples, trajectories->count, sizeof(Sample), by_id_and_frame);
     double way = 0, frames = 0;
-    for (const Sample *sample = trajectories->samples + 1; sample < trajectories->samples + trajectories->count; sample++) {
+    for (const Sample *sample = trajectories->samples + 1;
+         sample < trajectories->samples + trajectories->count; sample++) {
         if (sample->id != sample[-1].id)
             continue;
         if (sample->frame == sample[-1].frame)
-            return refuse_in(source, "id %d is in frame %d twice; check that the columns are id, frame, x, y", sample->id, sample->frame);
+            return refuse_in(source, "id %d is in frame %d twice; check that the columns are id, frame, x, y",
+                             sample->id, sample->frame);
         way += hypot(sample->x - sample[-1].x, sample->y - sample[-1].y);
         frames += sample->frame - sample[-1].frame;
     }
     if (scale == 0 && !has_header && way * trajectories->fps > FASTEST_WALK * frames)
-        return refuse_in(source, "read as metres, people walk at %.0f m/s; if it is in centimetres, give --scale 0.01", way * trajectories->fps / frames);
+        return refuse_in(
+            source, "read as metres, people walk at %.0f m/s; if it is in centimetres, give --scale 0.01",
+            way * trajectories->fps / frames);
     return true;
 }

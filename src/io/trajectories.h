@@ -1,4 +1,5 @@
-/* Trajectories from Throng's CSV, or from text with the columns id, frame, x and y, as PedPy and PeTrack write. */
+/* Trajectories from Throng's CSV, or from text with the columns id, frame, x and y, as PedPy and PeTrack
+ * write. */
 #pragma once
 
 #include "base/source.h"
@@ -20,4 +21,5 @@ typedef struct Trajectories {
 /* `fps` and `scale` are 0 to take them from the file. */
 bool read_trajectories(const Source *source, double fps, double scale, Trajectories *trajectories);
 
-bool measure_trajectories(const Source *source, Trajectories *trajectories, const ThrongMeasureOptions *options, ThrongMeasurement *result);
+bool measure_trajectories(const Source *source, Trajectories *trajectories,
+                          const ThrongMeasureOptions *options, ThrongMeasurement *result);

@@ -9,13 +9,14 @@ typedef struct OrcaSettings {
 
 static const Setting SETTINGS[] = {
     SETTING(OrcaSettings, neighbor_distance, NUMBER, .unit = "m", .low = 0, .high = 1000, .fallback = "3",
-            .help = "How far an agent looks for others: between bodies, or in textbook mode between centres."),
+            .help =
+                "How far an agent looks for others: between bodies, or in textbook mode between centres."),
     SETTING(OrcaSettings, max_neighbors, INTEGER, .low = 0, .high = MAX_NEIGHBORS, .fallback = "10",
             .help = "How many of the nearest it avoids."),
     SETTING(OrcaSettings, time_horizon, NUMBER, .unit = "s", .low = 0.01, .high = 100, .fallback = "0.8",
             .help = "How far ahead its velocity is safe from other agents."),
-    SETTING(OrcaSettings, obstacle_time_horizon, NUMBER, .unit = "s", .low = 0.01, .high = 100, .fallback = "0.4",
-            .help = "The same for walls."),
+    SETTING(OrcaSettings, obstacle_time_horizon, NUMBER, .unit = "s", .low = 0.01, .high = 100,
+            .fallback = "0.4", .help = "The same for walls."),
 };
 const SettingTable orca_settings = SETTING_TABLE("orca", OrcaSettings, SETTINGS);
 

@@ -11,16 +11,16 @@ static const Setting SETTINGS[] = {
             .help = "The push between two people who touch."),
     SETTING(SocialForceSettings, range, NUMBER, .unit = "m", .low = 0.01, .high = 100, .fallback = "0.3",
             .help = "The gap over which that push falls to 1/e."),
-    SETTING(SocialForceSettings, wall_strength, NUMBER, .unit = "m/s²", .low = 0, .high = 1000, .fallback = "3",
-            .help = "The push from a wall at a touch."),
+    SETTING(SocialForceSettings, wall_strength, NUMBER, .unit = "m/s²", .low = 0, .high = 1000,
+            .fallback = "3", .help = "The push from a wall at a touch."),
     SETTING(SocialForceSettings, wall_range, NUMBER, .unit = "m", .low = 0.01, .high = 100, .fallback = "0.2",
             .help = "The gap over which that push falls to 1/e."),
-    SETTING(SocialForceSettings, relaxation_time, NUMBER, .unit = "s", .low = 0.01, .high = 100, .fallback = "0.5",
-            .help = "How soon an agent returns to the velocity that it wants."),
+    SETTING(SocialForceSettings, relaxation_time, NUMBER, .unit = "s", .low = 0.01, .high = 100,
+            .fallback = "0.5", .help = "How soon an agent returns to the velocity that it wants."),
     SETTING(SocialForceSettings, rear_weight, NUMBER, .low = 0, .high = 1, .fallback = "0.2",
             .help = "The weight of somebody behind, where one ahead counts 1."),
-    SETTING(SocialForceSettings, neighbor_distance, NUMBER, .unit = "m", .low = 0, .high = 1000, .fallback = "3",
-            .help = "The largest gap over which others push."),
+    SETTING(SocialForceSettings, neighbor_distance, NUMBER, .unit = "m", .low = 0, .high = 1000,
+            .fallback = "3", .help = "The largest gap over which others push."),
     SETTING(SocialForceSettings, max_neighbors, INTEGER, .low = 0, .high = MAX_NEIGHBORS, .fallback = "10",
             .help = "How many of the nearest push."),
 };
@@ -31,7 +31,8 @@ static void configure(const void *settings, GroupSettings *group) {
     group->neighbor_distance = (float)force->neighbor_distance;
     group->max_neighbors = (int32_t)force->max_neighbors;
     group->inverse_horizon = 1.0f;
-    group->inverse_obstacle_horizon = (float)(0.4 / force->wall_range); /* walls are felt over five ranges at 2 m/s */
+    group->inverse_obstacle_horizon =
+        (float)(0.4 / force->wall_range); /* walls are felt over five ranges at 2 m/s */
     group->social_strength = (float)force->strength;
     group->social_range = (float)force->range;
     group->wall_strength = (float)force->wall_strength;

@@ -10,7 +10,8 @@ typedef struct Column {
     double low, high;
 } Column;
 
-static const char *const NAMES[] = {"x", "y", "vx", "vy", "goal_x", "goal_y", "radius", "speed", "max_speed", NULL};
+static const char *const NAMES[] = {"x",      "y",      "vx",    "vy",        "goal_x",
+                                    "goal_y", "radius", "speed", "max_speed", NULL};
 static const Column COLUMNS[] = {
     {offsetof(Recruit, position.x), -MAX_COORDINATE, MAX_COORDINATE},
     {offsetof(Recruit, position.y), -MAX_COORDINATE, MAX_COORDINATE},
@@ -33,14 +34,17 @@ typedef struct AgentTable {
 static bool check_header(AgentTable *agents) {
     const Table *table = &agents->table;
     for (int column = 0; column < table->columns; column++) {
-        const char *name = table->names[column], *nearest = strlen(name) > 3 ? nearest_word(name, NAMES) : NULL;
+        const char *name = table->names[column],
+                   *nearest = strlen(name) > 3 ? nearest_word(name, NAMES) : NULL;
         int known = 0;
         while (NAMES[known] && strcmp(NAMES[known], name) != 0)
             known++;
         if (NAMES[known] && table_column(table, name) != column)
-            return refuse_in(&agents->source, "line %d: the column %s is given twice; keep one", table->line, name);
+            return refuse_in(&agents->source, "line %d: the column %s is given twice; keep one", table->line,
+                             name);
         if (!NAMES[known] && nearest && table_column(table, nearest) < 0)
-            return refuse_in(&agents->source, "line %d: unknown column \"%s\"; did you mean \"%s\"?", table->line, name, nearest);
+            return refuse_in(&agents->source, "line %d: unknown column \"%s\"; did you mean \"%s\"?",
+                             table->line, name, nearest);
         if (!NAMES[known] && *name)
             warn_in(&agents->source, "line %d: the column \"%s\" is not used", table->line, name);
     }
@@ -51,7 +55,8 @@ static bool check_header(AgentTable *agents) {
 
 static AgentTable *open_agents(SceneBuild *build, int32_t group, const ThrongListener *listener) {
     ThrongError *error = build->source.error;
-    const char *path = resolve_path(build->scene, &build->scratch, group_at(build->scene->scenario, group)->spawn->file, error);
+    const char *path = resolve_path(build->scene, &build->scratch,
+                                    group_at(build->scene->scenario, group)->spawn->file, error);
     AgentTable *agents;
     if (!path || !ALLOCATE(&build->scratch, agents, 1, error))
         return NULL;
@@ -60,7 +65,9 @@ static AgentTable *open_agents(SceneBuild *build, int32_t group, const ThrongLis
     if (!agents->text)
         return NULL;
     if (!table_open(&agents->table, &agents->source, agents->text)) {
-        (void)refuse_in(&agents->source, "line %d: no header names the columns x and y; start the table with a line such as x,y", 1);
+        (void)refuse_in(
+            &agents->source,
+            "line %d: no header names the columns x and y; start the table with a line such as x,y", 1);
         return NULL;
     }
     return check_header(agents) ? agents : NULL;
@@ -75,10 +82,12 @@ static bool next_recruit(AgentTable *agents, Recruit *recruit) {
         if (!table_number(table, agents->at[n], value))
             return false;
         if (*value < COLUMNS[n].low || *value > COLUMNS[n].high)
-            return refuse_in(&agents->source, "line %d, %s: %g is out of range; give a value from %g to %g", table->line, NAMES[n], *value, COLUMNS[n].low, COLUMNS[n].high);
+            return refuse_in(&agents->source, "line %d, %s: %g is out of range; give a value from %g to %g",
+                             table->line, NAMES[n], *value, COLUMNS[n].low, COLUMNS[n].high);
     }
     if (isnan(recruit->position.x) || isnan(recruit->position.y))
-        return refuse_in(&agents->source, "line %d: x or y is empty; fill it in, or remove the row", table->line);
+        return refuse_in(&agents->source, "line %d: x or y is empty; fill it in, or remove the row",
+                         table->line);
     if (isnan(recruit->goal.x) != isnan(recruit->goal.y))
         return refuse_in(&agents->source, "line %d: give both goal_x and goal_y, or neither", table->line);
     return true;
@@ -88,7 +97,9 @@ bool first_table_point(SceneBuild *build, int32_t group, Point *point) {
     static const ThrongListener silent = {0}; /* the second reading gives the warnings */
     AgentTable *agents = open_agents(build, group, &silent);
     Recruit recruit;
-    bool found = agents && (next_recruit(agents, &recruit) || refuse_in(&agents->source, "line %d: the table has no rows; add an agent", agents->table.line));
+    bool found = agents && (next_recruit(agents, &recruit) ||
+                            refuse_in(&agents->source, "line %d: the table has no rows; add an agent",
+                                      agents->table.line));
     if (found)
         *point = recruit.position;
     arena_free(&build->scratch);
@@ -99,8 +110,11 @@ bool read_agent_table(SceneBuild *build, int32_t group) {
     AgentTable *agents = open_agents(build, group, build->source.listener);
     if (!agents)
         return false;
-    if (table_column(&agents->table, "goal_x") >= 0 && exit_count(group_at(build->scene->scenario, group)) > 0)
-        return refuse_in(&build->source, "groups[%d].goal: the table gives goals too; remove this one, or the table's columns", group);
+    if (table_column(&agents->table, "goal_x") >= 0 &&
+        exit_count(group_at(build->scene->scenario, group)) > 0)
+        return refuse_in(
+            &build->source,
+            "groups[%d].goal: the table gives goals too; remove this one, or the table's columns", group);
     int64_t feeds = 0, returns = 0;
     for (const char *at = agents->table.next; *at; at++) {
         feeds += *at == '\n';

@@ -1,6 +1,8 @@
 #include "scene/cell_index.h"
 
-enum { MAX_ENTRIES = 16 << 20 };
+enum {
+    MAX_ENTRIES = 16 << 20
+};
 
 double cells_over(Box box, float cell) {
     return (floor((double)box_size(box).x / cell) + 2) * (floor((double)box_size(box).y / cell) + 2);
@@ -9,25 +11,35 @@ double cells_over(Box box, float cell) {
 Lattice lattice_over(Box box, float cell, double most) {
     while (cells_over(box, cell) > most)
         cell *= 1.1f;
-    return (Lattice){box.low.x, box.low.y, cell, 1 / cell, (int32_t)((double)box_size(box).x / cell) + 2, (int32_t)((double)box_size(box).y / cell) + 2};
+    return (Lattice){box.low.x,
+                     box.low.y,
+                     cell,
+                     1 / cell,
+                     (int32_t)((double)box_size(box).x / cell) + 2,
+                     (int32_t)((double)box_size(box).y / cell) + 2};
 }
 
 CellSpan rows_near(const Lattice *lattice, Quad segment, float reach) {
-    return (CellSpan){lattice_row(lattice, minimum(segment.b, segment.d) - reach), lattice_row(lattice, maximum(segment.b, segment.d) + reach)};
+    return (CellSpan){lattice_row(lattice, minimum(segment.b, segment.d) - reach),
+                      lattice_row(lattice, maximum(segment.b, segment.d) + reach)};
 }
 
 CellSpan columns_near(const Lattice *lattice, Quad segment, float reach, int32_t row) {
     float from = segment.a, to = segment.c, rise = segment.d - segment.b;
     if (absolute(rise) > lattice->cell) {
-        float below = lattice->y + (float)row * lattice->cell - reach - segment.b, above = below + lattice->cell + 2 * reach;
+        float below = lattice->y + (float)row * lattice->cell - reach - segment.b,
+              above = below + lattice->cell + 2 * reach;
         from = segment.a + (segment.c - segment.a) * saturate(below / rise);
         to = segment.a + (segment.c - segment.a) * saturate(above / rise);
     }
-    return (CellSpan){lattice_column(lattice, minimum(from, to) - reach), lattice_column(lattice, maximum(from, to) + reach)};
+    return (CellSpan){lattice_column(lattice, minimum(from, to) - reach),
+                      lattice_column(lattice, maximum(from, to) + reach)};
 }
 
-/* Counts the entries. With `starts` it also counts each cell's, and with `items` it files them, last first. */
-static int64_t file_shapes(const Lattice *lattice, const Shapes *shapes, float reach, int32_t *starts, int32_t *items) {
+/* Counts the entries. With `starts` it also counts each cell's, and with `items` it files them, last first.
+ */
+static int64_t file_shapes(const Lattice *lattice, const Shapes *shapes, float reach, int32_t *starts,
+                           int32_t *items) {
     int64_t total = 0;
     for (int32_t n = shapes->count - 1; n >= 0 && total <= MAX_ENTRIES; n--) {
         Quad ends = shapes->ends[n], level = {ends.a, ends.b, ends.c, ends.b};
@@ -48,10 +60,16 @@ static int64_t file_shapes(const Lattice *lattice, const Shapes *shapes, float r
     return total;
 }
 
-bool build_index(Arena *arena, CellIndex *index, Lattice lattice, Shapes shapes, float reach, ThrongError *error) {
+bool build_index(Arena *arena, CellIndex *index, Lattice lattice, Shapes shapes, float reach,
+                 ThrongError *error) {
     int64_t total;
     while ((total = file_shapes(&lattice, &shapes, reach, NULL, NULL)) > MAX_ENTRIES)
-        lattice = (Lattice){lattice.x, lattice.y, 2 * lattice.cell, 0.5f * lattice.inverse_cell, (lattice.columns + 1) / 2, (lattice.rows + 1) / 2};
+        lattice = (Lattice){lattice.x,
+                            lattice.y,
+                            2 * lattice.cell,
+                            0.5f * lattice.inverse_cell,
+                            (lattice.columns + 1) / 2,
+                            (lattice.rows + 1) / 2};
     int32_t cells = lattice.columns * lattice.rows, *starts, *items;
     if (!ALLOCATE(arena, starts, cells + 1, error) || !ALLOCATE(arena, items, total + 1, error))
         return false;

@@ -51,7 +51,9 @@ typedef struct Shapes {
     bool boxes; /* the ends are opposite corners, and not a segment */
 } Shapes;
 
-/* Each cell lists, in order, the shapes within reach of it. The lattice is coarsened if the lists grow too long. */
-bool build_index(Arena *arena, CellIndex *index, Lattice lattice, Shapes shapes, float reach, ThrongError *error);
+/* Each cell lists, in order, the shapes within reach of it. The lattice is coarsened if the lists grow too
+ * long. */
+bool build_index(Arena *arena, CellIndex *index, Lattice lattice, Shapes shapes, float reach,
+                 ThrongError *error);
 
 void release_index(Arena *arena, CellIndex *index);

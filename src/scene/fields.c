@@ -1,5 +1,5 @@
-/* Direction fields (Liu, Chao et al. 2022, 3.1): the distance to each target by fast marching, round walls and
- * past gaps that are too narrow for the body. flow.c turns those distances into directions. */
+/* Direction fields (Liu, Chao et al. 2022, 3.1): the distance to each target by fast marching, round walls
+ * and past gaps that are too narrow for the body. flow.c turns those distances into directions. */
 #include "base/heap.h"
 #include "field.h"
 #include "scene/flow.h"
@@ -7,12 +7,17 @@
 #include "sight.h"
 #include "targets.h"
 
-#define SQUEEZE_COST 4.0f /* extra, for each radius by which a body would sink into a wall */
+#define SQUEEZE_COST 4.0f    /* extra, for each radius by which a body would sink into a wall */
 #define MAX_FIELD_NODES 16e6 /* in one field */
 #define MAX_TOTAL_NODES 48e6 /* in all: 384 MB */
 
 /* Until its direction is known, a node's first word holds its state. */
-enum { NODE_OPEN, NODE_SOLID, NODE_SEED, NODE_FINAL };
+enum {
+    NODE_OPEN,
+    NODE_SOLID,
+    NODE_SEED,
+    NODE_FINAL
+};
 
 typedef struct Fields {
     const ThrongScene *scene;
@@ -39,13 +44,16 @@ static Vec2 node_point(const Lattice *lattice, int32_t column, int32_t row) {
 }
 
 /* Lowers the clearance of each node within reach of the capsule, or makes those nodes solid. */
-static void stamp(const Lattice *lattice, Quad ends, float thickness, float reach, float *clearance, Node *solid) {
+static void stamp(const Lattice *lattice, Quad ends, float thickness, float reach, float *clearance,
+                  Node *solid) {
     float span = thickness + reach + lattice->cell;
     CellSpan rows = rows_near(lattice, ends, span);
     for (int32_t row = rows.first; row <= rows.last; row++) {
         CellSpan columns = columns_near(lattice, ends, span, row);
         for (int32_t column = columns.first; column <= columns.last; column++) {
-            float distance = root(squared_distance_to_segment(node_point(lattice, column, row), vec2(ends.a, ends.b), vec2(ends.c, ends.d))) - thickness;
+            float distance = root(squared_distance_to_segment(node_point(lattice, column, row),
+                                                              vec2(ends.a, ends.b), vec2(ends.c, ends.d))) -
+                             thickness;
             int32_t at = row * lattice->columns + column;
             if (clearance)
                 clearance[at] = minimum(clearance[at], distance);
@@ -55,8 +63,8 @@ static void stamp(const Lattice *lattice, Quad ends, float thickness, float reac
     }
 }
 
-/* How near a barrier a node is solid, if a body's centre stays `standoff` from it. Half a cell keeps the march from
- * stepping across; the rest keeps an agent from reading a node on the other side. */
+/* How near a barrier a node is solid, if a body's centre stays `standoff` from it. Half a cell keeps the
+ * march from stepping across; the rest keeps an agent from reading a node on the other side. */
 static float solid_reach(const Lattice *lattice, float standoff) {
     return maximum(0.501f * lattice->cell, 1.415f * lattice->cell - standoff);
 }
@@ -67,7 +75,8 @@ static void seal_gaps_at(March *march, Vec2 end, float thickness) {
     const CellIndex *index = &walls->sight;
     Quad spot = {end.x, end.y, end.x, end.y};
     float width = 2 * march->radius;
-    CellSpan rows = rows_near(&index->lattice, spot, thickness + width), columns = columns_near(&index->lattice, spot, thickness + width, 0);
+    CellSpan rows = rows_near(&index->lattice, spot, thickness + width),
+             columns = columns_near(&index->lattice, spot, thickness + width, 0);
     for (int32_t row = rows.first; row <= rows.last; row++) {
         const int32_t *starts = index->cell_start + (ptrdiff_t)row * index->lattice.columns;
         for (int32_t n = starts[columns.first]; n < starts[columns.last + 1]; n++) {
@@ -75,11 +84,14 @@ static void seal_gaps_at(March *march, Vec2 end, float thickness) {
             float gap = wall.distance - wall.thickness - thickness;
             if (gap <= 1e-3f * width || gap >= 0.999f * width)
                 continue;
-            Vec2 across = normalize(wall.nearest), from = add_scaled(end, across, thickness), to = add_scaled(from, across, gap);
+            Vec2 across = normalize(wall.nearest), from = add_scaled(end, across, thickness),
+                 to = add_scaled(from, across, gap);
             Vec2 middle = add_scaled(from, across, 0.5f * gap);
             float standoff = root(square(march->radius) - square(0.5f * gap));
-            stamp(&march->lattice, (Quad){from.x, from.y, to.x, to.y}, 0, solid_reach(&march->lattice, march->radius), NULL, march->nodes);
-            stamp(&march->lattice, (Quad){middle.x, middle.y, middle.x, middle.y}, 0, solid_reach(&march->lattice, standoff), NULL, march->nodes);
+            stamp(&march->lattice, (Quad){from.x, from.y, to.x, to.y}, 0,
+                  solid_reach(&march->lattice, march->radius), NULL, march->nodes);
+            stamp(&march->lattice, (Quad){middle.x, middle.y, middle.x, middle.y}, 0,
+                  solid_reach(&march->lattice, standoff), NULL, march->nodes);
         }
     }
 }
@@ -102,14 +114,18 @@ static void seed(March *march) {
     const Target *target = &navigation->targets[march->target.index];
     const Lattice *lattice = &march->lattice;
     float reach = 2 * lattice->cell, needed = 1.02f * march->radius - arrival_distance(march->radius);
-    for (int32_t row = lattice_row(lattice, target->low_y - reach); row <= lattice_row(lattice, target->high_y + reach + lattice->cell); row++)
-        for (int32_t column = lattice_column(lattice, target->low_x - reach); column <= lattice_column(lattice, target->high_x + reach + lattice->cell); column++) {
+    for (int32_t row = lattice_row(lattice, target->low_y - reach);
+         row <= lattice_row(lattice, target->high_y + reach + lattice->cell); row++)
+        for (int32_t column = lattice_column(lattice, target->low_x - reach);
+             column <= lattice_column(lattice, target->high_x + reach + lattice->cell); column++) {
             int32_t at = row * lattice->columns + column;
-            Vec2 point = node_point(lattice, column, row), nearest = nearest_in_target(navigation, march->target, point);
+            Vec2 point = node_point(lattice, column, row),
+                 nearest = nearest_in_target(navigation, march->target, point);
             float distance = distance_between(point, nearest);
             if (march->nodes[at].halves == NODE_SOLID || distance > reach ||
                 (march->fields->clearance[at] < distance + needed &&
-                 (wall_clearance(march->fields->walls, nearest, needed, NULL) < needed || !in_sight(march->fields->walls, point, nearest, 0))))
+                 (wall_clearance(march->fields->walls, nearest, needed, NULL) < needed ||
+                  !in_sight(march->fields->walls, point, nearest, 0))))
                 continue;
             march->nodes[at] = (Node){NODE_SEED, distance};
             heap_push(&march->heap, distance, at, march->error);
@@ -121,12 +137,15 @@ static void relax_node(March *march, int32_t column, int32_t row) {
     const Lattice *lattice = &march->lattice;
     int32_t at = row * lattice->columns + column;
     Node *node = &march->nodes[at];
-    if (column < 0 || row < 0 || column >= lattice->columns || row >= lattice->rows || node->halves != NODE_OPEN)
+    if (column < 0 || row < 0 || column >= lattice->columns || row >= lattice->rows ||
+        node->halves != NODE_OPEN)
         return;
     float room = march->fields->clearance[at] / march->radius - 1, sign;
     float cost = lattice->cell * (1 + SQUEEZE_COST * maximum(-room, 0));
-    float a = downhill(node, 1, column, lattice->columns, &sign), b = downhill(node, lattice->columns, row, lattice->rows, &sign);
-    float distance = absolute(a - b) >= cost ? minimum(a, b) + cost : 0.5f * (a + b + root(2 * square(cost) - square(a - b)));
+    float a = downhill(node, 1, column, lattice->columns, &sign),
+          b = downhill(node, lattice->columns, row, lattice->rows, &sign);
+    float distance = absolute(a - b) >= cost ? minimum(a, b) + cost
+                                             : 0.5f * (a + b + root(2 * square(cost) - square(a - b)));
     if (distance < node->distance) {
         node->distance = distance;
         heap_push(&march->heap, distance, at, march->error);
@@ -137,8 +156,13 @@ static void march_field(void *context, int32_t field) {
     const Fields *fields = context;
     const Lattice *lattice = &fields->lattice;
     Arena scratch = {0};
-    March march = {fields, *lattice, fields->nodes + (ptrdiff_t)field * lattice->columns * lattice->rows, fields->orders[field].radius,
-                   table_row(fields->orders[field].target), {.arena = &scratch}, &fields->errors[field]};
+    March march = {fields,
+                   *lattice,
+                   fields->nodes + (ptrdiff_t)field * lattice->columns * lattice->rows,
+                   fields->orders[field].radius,
+                   table_row(fields->orders[field].target),
+                   {.arena = &scratch},
+                   &fields->errors[field]};
     mark_solids(&march);
     seed(&march);
     float distance;
@@ -162,14 +186,17 @@ static void extend_clearance(const Lattice *lattice, float *clearance) {
     for (int32_t way = 1; way >= -1; way -= 2)
         for (int32_t n = columns + 1; n < count; n++) {
             int32_t column = n % columns;
-            float *here = clearance + (way > 0 ? n : count - 1 - n), *behind = here - (ptrdiff_t)way * columns;
+            float *here = clearance + (way > 0 ? n : count - 1 - n),
+                  *behind = here - (ptrdiff_t)way * columns;
             if (column > 0 && column + 1 < columns)
-                *here = minimum(*here, minimum(minimum(here[-way], *behind) + lattice->cell, minimum(behind[-1], behind[1]) + 1.4143f * lattice->cell));
+                *here = minimum(*here, minimum(minimum(here[-way], *behind) + lattice->cell,
+                                               minimum(behind[-1], behind[1]) + 1.4143f * lattice->cell));
         }
 }
 
 /* The lattice covers the walls and the targets, and the people too where that costs no detail. */
-static bool choose_lattice(SceneBuild *build, const FieldOrder *orders, int32_t count, float largest, Lattice *lattice) {
+static bool choose_lattice(SceneBuild *build, const FieldOrder *orders, int32_t count, float largest,
+                           Lattice *lattice) {
     const ThrongScene *scene = build->scene;
     float smallest = ENDLESS;
     Box box = scene->ground.box;
@@ -180,14 +207,19 @@ static bool choose_lattice(SceneBuild *build, const FieldOrder *orders, int32_t 
     }
     double given = scene->scenario->fields->cell_size, most = fmin(MAX_FIELD_NODES, MAX_TOTAL_NODES / count);
     /* On open ground, the border must be too far off to bend the flow. */
-    float margin = (scene->ground.boundary ? 4 : 2.5f * FLOW_SCALE) * largest + (isnan(given) ? 0 : 3 * (float)given);
+    float margin =
+        (scene->ground.boundary ? 4 : 2.5f * FLOW_SCALE) * largest + (isnan(given) ? 0 : 3 * (float)given);
     box = box_union(EMPTY_BOX, scene->ground.boundary ? scene->ground.boundary->box : box, margin);
     /* Finer than 0.8 radii is better at doors, but only worth it while it is cheap. */
-    float cell = isnan(given) ? minimum(lattice_over(box, 0.4f * smallest, most / 16).cell, 0.8f * smallest) : (float)given;
+    float cell = isnan(given) ? minimum(lattice_over(box, 0.4f * smallest, most / 16).cell, 0.8f * smallest)
+                              : (float)given;
     *lattice = lattice_over(box, cell, most);
     if (lattice->cell > (isnan(given) ? 2 * smallest : cell))
-        return refuse_in(&build->source, "fields.cell_size: %d direction field%s over %.0f by %.0f m would take %.0f MB at %.2g m; set cell_size to %.2g or more, which fits",
-                         count, count > 1 ? "s" : "", box_size(box).x, box_size(box).y, cells_over(box, cell) * count * sizeof(Node) / 1e6, cell, 1.15 * lattice->cell);
+        return refuse_in(&build->source,
+                         "fields.cell_size: %d direction field%s over %.0f by %.0f m would take %.0f MB at "
+                         "%.2g m; set cell_size to %.2g or more, which fits",
+                         count, count > 1 ? "s" : "", box_size(box).x, box_size(box).y,
+                         cells_over(box, cell) * count * sizeof(Node) / 1e6, cell, 1.15 * lattice->cell);
     for (int32_t id = 0; id < scene->blueprint.count; id++)
         box = box_with(box, scene->blueprint.people[id].position, lattice->cell);
     if (cells_over(box, lattice->cell) <= most / 4)
@@ -205,7 +237,8 @@ bool build_fields(SceneBuild *build, const FieldOrder *orders, int32_t count) {
     if (!choose_lattice(build, orders, count, largest, &fields.lattice))
         return false;
     int32_t size = fields.lattice.columns * fields.lattice.rows;
-    if (!ALLOCATE(&build->scratch, fields.clearance, size, error) || !ALLOCATE(&build->scratch, fields.errors, count, error) ||
+    if (!ALLOCATE(&build->scratch, fields.clearance, size, error) ||
+        !ALLOCATE(&build->scratch, fields.errors, count, error) ||
         !ALLOCATE(build->source.arena, fields.nodes, (size_t)size * (size_t)count, error))
         return false;
     float reach = 2 * largest + 3 * fields.lattice.cell;

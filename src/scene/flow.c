@@ -20,7 +20,8 @@ typedef struct Flow {
 
 /* The undiffused value at `other` over that at `at`. A Pade form stands for the exponential. */
 static float ratio_to(const Flow *flow, int32_t at, int32_t other) {
-    float half = clamp((flow->nodes[at].distance - flow->nodes[other].distance) * flow->half_rate, -0.5f, 0.5f);
+    float half =
+        clamp((flow->nodes[at].distance - flow->nodes[other].distance) * flow->half_rate, -0.5f, 0.5f);
     return (1 + half) / (1 - half);
 }
 
@@ -74,17 +75,21 @@ static Vec2 direction_of(const Flow *flow, int32_t column, int32_t row) {
     int32_t columns = flow->lattice->columns, rows = flow->lattice->rows, at = row * columns + column;
     const Node *node = &flow->nodes[at];
     Vec2 signs;
-    float across = downhill(node, 1, column, columns, &signs.x), up = downhill(node, columns, row, rows, &signs.y);
-    Vec2 shortest = normalize(vec2(signs.x * maximum(node->distance - across, 0), signs.y * maximum(node->distance - up, 0)));
-    /* The shortest way takes over near the target, against a wall, far from all walls, and where the two disagree. */
+    float across = downhill(node, 1, column, columns, &signs.x),
+          up = downhill(node, columns, row, rows, &signs.y);
+    Vec2 shortest = normalize(
+        vec2(signs.x * maximum(node->distance - across, 0), signs.y * maximum(node->distance - up, 0)));
+    /* The shortest way takes over near the target, against a wall, far from all walls, and where the two
+     * disagree. */
     Vec2 smooth = normalize(vec2(slope(flow, at, 1, column, columns), slope(flow, at, columns, row, rows)));
     float room = flow->clearance[at] / flow->radius;
-    float trust = saturate(6 * node->distance * flow->half_rate - 0.3f) * saturate(2 * room - 2.2f) * saturate(3 - room * (3.5f / FLOW_SCALE)) *
-                  saturate(dot(smooth, shortest) / AGREEMENT);
+    float trust = saturate(6 * node->distance * flow->half_rate - 0.3f) * saturate(2 * room - 2.2f) *
+                  saturate(3 - room * (3.5f / FLOW_SCALE)) * saturate(dot(smooth, shortest) / AGREEMENT);
     return normalize(add_scaled(scale(smooth, trust), shortest, 1 - trust));
 }
 
-void point_along_flow(const Lattice *lattice, Node *nodes, const float *clearance, float radius, ThrongError *error) {
+void point_along_flow(const Lattice *lattice, Node *nodes, const float *clearance, float radius,
+                      ThrongError *error) {
     /* Shares of the whole diffusion. The short steps at the end rub out the streaks that splitting leaves. */
     static const float steps[] = {0.3f, 0.3f, 0.2f, 0.1f, 0.06f, 0.03f, 0.01f};
     float spread = maximum(FLOW_SCALE * radius, 4 * lattice->cell);
@@ -99,8 +104,10 @@ void point_along_flow(const Lattice *lattice, Node *nodes, const float *clearanc
         diffuse(&flow, (n + n / 2) % 2, steps[n / 2] * square(spread * lattice->inverse_cell));
     for (int32_t row = 0, at = 0; row < lattice->rows; row++)
         for (int32_t column = 0; column < lattice->columns; column++, at++) {
-            Vec2 direction = is_open(&flow, at) ? scale(direction_of(&flow, column, row), FIELD_DIRECTION_SCALE) : zero2();
-            nodes[at].halves = (int32_t)(((uint32_t)to_int(direction.x) & 0xffff) | (uint32_t)to_int(direction.y) << 16);
+            Vec2 direction =
+                is_open(&flow, at) ? scale(direction_of(&flow, column, row), FIELD_DIRECTION_SCALE) : zero2();
+            nodes[at].halves =
+                (int32_t)(((uint32_t)to_int(direction.x) & 0xffff) | (uint32_t)to_int(direction.y) << 16);
         }
     arena_free(&scratch);
 }

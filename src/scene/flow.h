@@ -13,9 +13,11 @@ typedef struct Node {
 
 /* The lower of a node's two neighbours along one axis, and which way it lies. Off the lattice is ENDLESS. */
 static inline float downhill(const Node *node, int32_t stride, int32_t place, int32_t size, float *sign) {
-    float before = place > 0 ? node[-stride].distance : ENDLESS, after = place + 1 < size ? node[stride].distance : ENDLESS;
+    float before = place > 0 ? node[-stride].distance : ENDLESS,
+          after = place + 1 < size ? node[stride].distance : ENDLESS;
     *sign = before < after ? -1.0f : 1.0f;
     return minimum(before, after);
 }
 
-void point_along_flow(const Lattice *lattice, Node *nodes, const float *clearance, float radius, ThrongError *error);
+void point_along_flow(const Lattice *lattice, Node *nodes, const float *clearance, float radius,
+                      ThrongError *error);

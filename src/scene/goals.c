@@ -1,11 +1,14 @@
-/* How each group finds its goal: straight, by a field to a shared target, or by corners to a goal of its own. */
+/* How each group finds its goal: straight, by a field to a shared target, or by corners to a goal of its own.
+ */
 #include "elementary.h"
 #include "scene/scene.h"
 
 #define ROUTE_RADIUS_RATIO 1.2f /* of the bodies that share a graph of corners */
 #define GOAL_CLEARANCE 1.03f    /* radii from a wall */
 
-enum { FIELD_CREW = 16 }; /* fewer than this reach a shared point by corners, which costs no field */
+enum {
+    FIELD_CREW = 16
+}; /* fewer than this reach a shared point by corners, which costs no field */
 
 typedef struct Targets {
     Target *at;
@@ -16,10 +19,12 @@ typedef struct Targets {
 } Targets;
 
 static bool has_room(const ThrongScene *scene, Vec2 point, float radius) {
-    return wall_clearance(&scene->blueprint.step.walls, point, radius, NULL) >= radius && solid_at(&scene->ground, point) == ON_OPEN_GROUND;
+    return wall_clearance(&scene->blueprint.step.walls, point, radius, NULL) >= radius &&
+           solid_at(&scene->ground, point) == ON_OPEN_GROUND;
 }
 
-/* Moves a goal that is by a wall, or on one, to where a body can stand. False if there is no such place near. */
+/* Moves a goal that is by a wall, or on one, to where a body can stand. False if there is no such place near.
+ */
 static bool make_standable(const ThrongScene *scene, Vec2 *goal, float radius) {
     float wanted = GOAL_CLEARANCE * radius;
     Vec2 point = *goal, away = zero2();
@@ -29,7 +34,8 @@ static bool make_standable(const ThrongScene *scene, Vec2 *goal, float radius) {
             break;
         point = add_scaled(point, away, lacking + 0.002f * radius);
     }
-    static const Vec2 around[] = {{1.05f, 0}, {-1.05f, 0}, {0, 1.05f}, {0, -1.05f}, {1.05f, 1.05f}, {-1.05f, 1.05f}, {1.05f, -1.05f}, {-1.05f, -1.05f}};
+    static const Vec2 around[] = {{1.05f, 0},     {-1.05f, 0},     {0, 1.05f},      {0, -1.05f},
+                                  {1.05f, 1.05f}, {-1.05f, 1.05f}, {1.05f, -1.05f}, {-1.05f, -1.05f}};
     for (int n = 0; distance_between(point, *goal) > 3 * radius || !has_room(scene, point, radius); n++) {
         if (n == COUNT_OF(around))
             return false;
@@ -42,7 +48,8 @@ static bool make_standable(const ThrongScene *scene, Vec2 *goal, float radius) {
 static bool same_place(const Targets *targets, const Target *a, const Target *b) {
     bool same = a->vertex_count == b->vertex_count;
     for (int32_t n = 0; same && n < a->vertex_count; n++)
-        same = length_squared(subtract(targets->vertices[a->first_vertex + n], targets->vertices[b->first_vertex + n])) == 0;
+        same = length_squared(subtract(targets->vertices[a->first_vertex + n],
+                                       targets->vertices[b->first_vertex + n])) == 0;
     return same;
 }
 
@@ -51,7 +58,8 @@ static bool order_field(SceneBuild *build, Targets *targets, float radius) {
     Target *target = &targets->at[targets->count];
     for (int32_t n = 0; n < targets->order_count; n++) {
         FieldOrder *order = &targets->orders[n];
-        if (same_place(targets, &targets->at[order->target], target) && absolute(order->radius - radius) < 0.05f * radius) {
+        if (same_place(targets, &targets->at[order->target], target) &&
+            absolute(order->radius - radius) < 0.05f * radius) {
             order->radius = maximum(order->radius, radius);
             target->first_node = n;
             return true;
@@ -69,16 +77,24 @@ static bool add_target(SceneBuild *build, Targets *targets, int32_t group, Point
     const Crew *crew = &scene->crews[group];
     Vec2 *vertices = localize(build, outline, "groups[%d].goal", group);
     if (!vertices || !RESERVE(&scene->arena, targets->at, targets->count + 1, build->source.error) ||
-        !RESERVE(&scene->arena, targets->vertices, targets->vertex_count + outline.count, build->source.error))
+        !RESERVE(&scene->arena, targets->vertices, targets->vertex_count + outline.count,
+                 build->source.error))
         return false;
     if (with_field && outline.count == 1)
         make_standable(scene, vertices, crew->largest_radius);
     Box box = box_of(vertices, outline.count);
     float needed = PI * square(scene->settings[group].gathering_radius);
     Target *target = &targets->at[targets->count];
-    *target = (Target){.first_vertex = targets->vertex_count, .vertex_count = outline.count, .first_node = -1, .queue = targets->count,
-                       .low_x = box.low.x, .low_y = box.low.y, .high_x = box.high.x, .high_y = box.high.y,
-                       .fill = minimum(2.5f * root(needed * reciprocal(polygon_area(vertices, outline.count))), 1)};
+    *target =
+        (Target){.first_vertex = targets->vertex_count,
+                 .vertex_count = outline.count,
+                 .first_node = -1,
+                 .queue = targets->count,
+                 .low_x = box.low.x,
+                 .low_y = box.low.y,
+                 .high_x = box.high.x,
+                 .high_y = box.high.y,
+                 .fill = minimum(2.5f * root(needed * reciprocal(polygon_area(vertices, outline.count))), 1)};
     memcpy(targets->vertices + targets->vertex_count, vertices, (size_t)outline.count * sizeof *vertices);
     targets->vertex_count += outline.count;
     arena_release(&scene->arena, vertices);
@@ -95,7 +111,8 @@ static bool assign_group(SceneBuild *build, Targets *targets, int32_t index) {
     const Group *group = group_at(scene->scenario, index);
     const Crew *crew = &scene->crews[index];
     GroupSettings *settings = &scene->settings[index];
-    bool navigates = group->navigation == NAVIGATION_AUTO && scene->blueprint.step.walls.count > 0 && !scene->scenario->textbook;
+    bool navigates = group->navigation == NAVIGATION_AUTO && scene->blueprint.step.walls.count > 0 &&
+                     !scene->scenario->textbook;
     int32_t exits = exit_count(group);
     bool one_point = exits == 1 && exit_outline(group, 0).count == 1;
     if (one_point && (crew->count < FIELD_CREW || !navigates)) {
@@ -114,7 +131,8 @@ static bool assign_group(SceneBuild *build, Targets *targets, int32_t index) {
             return false;
         scene->blueprint.fills_areas |= !settings->leaves && exit_outline(group, exit).count > 1;
         const Target *target = &targets->at[targets->count - 1];
-        roomy &= polygon_area(targets->vertices + target->first_vertex, target->vertex_count) > PI * square(settings->gathering_radius);
+        roomy &= polygon_area(targets->vertices + target->first_vertex, target->vertex_count) >
+                 PI * square(settings->gathering_radius);
     }
     settings->gathering_radius = roomy ? 0 : settings->gathering_radius;
     for (int32_t id = crew->first; navigates && exits == 0 && id < crew->first + crew->count; id++) {
@@ -130,7 +148,10 @@ static bool assign_group(SceneBuild *build, Targets *targets, int32_t index) {
 static bool build_route_graphs(SceneBuild *build) {
     Navigation *navigation = &build->scene->blueprint.step.navigation;
     float radii[MAX_ROUTE_GRAPHS];
-    navigation->graph_count = build->scene->blueprint.routes ? band_radii(build->scene, true, ROUTE_RADIUS_RATIO, MAX_ROUTE_GRAPHS, radii) : 0;
+    navigation->graph_count =
+        build->scene->blueprint.routes
+            ? band_radii(build->scene, true, ROUTE_RADIUS_RATIO, MAX_ROUTE_GRAPHS, radii)
+            : 0;
     for (int32_t n = 0; n < navigation->graph_count; n++) {
         navigation->graphs[n].radius = radii[n];
         if (!build_route_graph(build, &navigation->graphs[n]) || !build_oracle(build, &navigation->graphs[n]))

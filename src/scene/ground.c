@@ -31,8 +31,10 @@ static bool index_walls(SceneBuild *build, CellIndex *index, float cell, float r
     Box box = build->scene->ground.box;
     cell = lattice_over(box_union(EMPTY_BOX, box, reach), cell, MAX_INDEX_CELLS).cell;
     release_index(build->source.arena, index);
-    return build_index(build->source.arena, index, lattice_over(box_union(EMPTY_BOX, box, reach + 1.01f * cell), cell, ENDLESS),
-                       (Shapes){walls->ends, walls->thickness, walls->count, false}, reach, build->source.error);
+    return build_index(build->source.arena, index,
+                       lattice_over(box_union(EMPTY_BOX, box, reach + 1.01f * cell), cell, ENDLESS),
+                       (Shapes){walls->ends, walls->thickness, walls->count, false}, reach,
+                       build->source.error);
 }
 
 static bool make_walls(SceneBuild *build, float sight_reach) {
@@ -45,18 +47,22 @@ static bool make_walls(SceneBuild *build, float sight_reach) {
     arena_release(build->source.arena, walls->thickness);
     Quad *ends;
     float *thickness;
-    if (!ALLOCATE(build->source.arena, ends, count, build->source.error) || !ALLOCATE(build->source.arena, thickness, count, build->source.error))
+    if (!ALLOCATE(build->source.arena, ends, count, build->source.error) ||
+        !ALLOCATE(build->source.arena, thickness, count, build->source.error))
         return false;
     walls->ends = ends;
     walls->thickness = thickness;
     walls->count = count;
     for (const Outline *outline = ground->outlines; outline < ground->outlines + ground->count; outline++)
         for (int32_t n = 0; n < segment_count(outline); n++) {
-            Vec2 from = outline->region.vertices[n], to = outline->region.vertices[(n + 1) % outline->region.count];
+            Vec2 from = outline->region.vertices[n],
+                 to = outline->region.vertices[(n + 1) % outline->region.count];
             *ends++ = (Quad){from.x, from.y, to.x, to.y};
             *thickness++ = outline->radius;
         }
-    return count == 0 || index_walls(build, &walls->sight, maximum(natural_cell(ground->box, count), 2 * sight_reach + 0.1f), sight_reach);
+    return count == 0 ||
+           index_walls(build, &walls->sight,
+                       maximum(natural_cell(ground->box, count), 2 * sight_reach + 0.1f), sight_reach);
 }
 
 static bool index_solids(SceneBuild *build) {
@@ -69,26 +75,34 @@ static bool index_solids(SceneBuild *build) {
         Vec2 far_corner = ground->outlines[n].solid ? box.high : box.low;
         boxes[n] = (Quad){box.low.x, box.low.y, far_corner.x, far_corner.y};
     }
-    return build_index(build->source.arena, &ground->solids, lattice_over(ground->box, maximum(natural_cell(ground->box, ground->count), 0.5f), MAX_INDEX_CELLS),
-                       (Shapes){boxes, NULL, ground->count, true}, 0, build->source.error);
+    return build_index(
+        build->source.arena, &ground->solids,
+        lattice_over(ground->box, maximum(natural_cell(ground->box, ground->count), 0.5f), MAX_INDEX_CELLS),
+        (Shapes){boxes, NULL, ground->count, true}, 0, build->source.error);
 }
 
 bool build_ground(SceneBuild *build) {
     const Scenario *scenario = build->scene->scenario;
     Ground *ground = &build->scene->ground;
     ground->box = EMPTY_BOX;
-    if (!ALLOCATE(build->source.arena, ground->outlines, scenario->obstacles.count + 1 + MAX_PINNED_WALLS, build->source.error))
+    if (!ALLOCATE(build->source.arena, ground->outlines, scenario->obstacles.count + 1 + MAX_PINNED_WALLS,
+                  build->source.error))
         return false;
     for (int32_t n = 0; n < scenario->obstacles.count; n++) {
         const Obstacle *obstacle = obstacle_at(scenario, n);
-        Points points = obstacle->circle ? obstacle->circle->center : obstacle->wall.count ? obstacle->wall : obstacle->polygon;
-        Outline outline = {.radius = obstacle->circle ? (float)obstacle->circle->radius : 0, .solid = !obstacle->wall.count, .closed = obstacle->polygon.count > 0};
+        Points points = obstacle->circle       ? obstacle->circle->center
+                        : obstacle->wall.count ? obstacle->wall
+                                               : obstacle->polygon;
+        Outline outline = {.radius = obstacle->circle ? (float)obstacle->circle->radius : 0,
+                           .solid = !obstacle->wall.count,
+                           .closed = obstacle->polygon.count > 0};
         if (!add_outline(build, localize(build, points, "obstacles[%d]", n), points.count, outline))
             return false;
     }
     if (scenario->boundary.count > 0) {
         ground->boundary = &ground->outlines[ground->count].region;
-        if (!add_outline(build, localize(build, scenario->boundary, "boundary", 0), scenario->boundary.count, (Outline){.closed = true}))
+        if (!add_outline(build, localize(build, scenario->boundary, "boundary", 0), scenario->boundary.count,
+                         (Outline){.closed = true}))
             return false;
     }
     return index_solids(build) && make_walls(build, 0);
@@ -106,19 +120,22 @@ bool finish_walls(SceneBuild *build) {
         if (person->max_speed == 0)
             continue;
         radius = maximum(radius, person->radius);
-        reach = maximum(reach, person->radius + person->max_speed * maximum(1 / group->inverse_obstacle_horizon, step->dt));
+        reach = maximum(reach, person->radius + person->max_speed *
+                                                    maximum(1 / group->inverse_obstacle_horizon, step->dt));
         if (!step->textbook) /* a wall can hide any neighbour */
             reach = maximum(reach, 2 * person->radius + group->neighbor_distance);
     }
     for (int32_t id = 0; id < blueprint->count && pinned <= MAX_PINNED_WALLS && !step->textbook; id++) {
         const Person *person = &blueprint->people[id];
-        if (person->max_speed == 0 && !add_outline(build, &person->position, 1, (Outline){.radius = person->radius, .solid = true}))
+        if (person->max_speed == 0 &&
+            !add_outline(build, &person->position, 1, (Outline){.radius = person->radius, .solid = true}))
             return false;
     }
     if (!make_walls(build, radius))
         return false;
     step->near_walls.rows = step->walls.count > 0 ? MAX_NEAR_WALLS : 0;
-    return step->walls.count == 0 || index_walls(build, &step->walls.near, maximum(0.3f * reach, 0.1f), reach);
+    return step->walls.count == 0 ||
+           index_walls(build, &step->walls.near, maximum(0.3f * reach, 0.1f), reach);
 }
 
 int32_t solid_at(const Ground *ground, Vec2 point) {
@@ -126,7 +143,9 @@ int32_t solid_at(const Ground *ground, Vec2 point) {
     for (int32_t n = 0; n < items.count; n++) {
         int32_t index = ground->solids.items[items.first + n];
         const Outline *outline = &ground->outlines[index];
-        if (outline->solid && (outline->closed ? region_contains(&outline->region, point) : distance_between(outline->region.vertices[0], point) < outline->radius))
+        if (outline->solid &&
+            (outline->closed ? region_contains(&outline->region, point)
+                             : distance_between(outline->region.vertices[0], point) < outline->radius))
             return index;
     }
     return !ground->boundary || region_contains(ground->boundary, point) ? ON_OPEN_GROUND : OUTSIDE_BOUNDARY;
@@ -137,7 +156,8 @@ float wall_clearance(const Walls *walls, Vec2 point, float limit, Vec2 *away) {
         return limit;
     const CellIndex *index = &walls->sight;
     Quad spot = {point.x, point.y, point.x, point.y};
-    CellSpan rows = rows_near(&index->lattice, spot, limit), columns = columns_near(&index->lattice, spot, limit, 0);
+    CellSpan rows = rows_near(&index->lattice, spot, limit),
+             columns = columns_near(&index->lattice, spot, limit, 0);
     for (int32_t row = rows.first; row <= rows.last; row++) {
         const int32_t *starts = index->cell_start + (ptrdiff_t)row * index->lattice.columns;
         for (int32_t n = starts[columns.first]; n < starts[columns.last + 1]; n++) {

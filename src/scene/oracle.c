@@ -30,7 +30,8 @@ typedef struct Block {
 
 typedef struct Oracle {
     const RouteGraph *graph;
-    int32_t landmark_count, *landmarks, *landmark_at; /* landmark_at: 1 + a node's number as a landmark, or 0 */
+    int32_t landmark_count, *landmarks,
+        *landmark_at; /* landmark_at: 1 + a node's number as a landmark, or 0 */
     int32_t *landmark_of, *ball_start;
     float *landmark_distance;
     Block blocks[BLOCKS];
@@ -38,14 +39,16 @@ typedef struct Oracle {
 } Oracle;
 
 /* One step of Dijkstra's search: the next nearest node, or false if there is none. */
-static bool settle_next(const RouteGraph *graph, Heap *heap, float *distances, Reached *next, ThrongError *error) {
+static bool settle_next(const RouteGraph *graph, Heap *heap, float *distances, Reached *next,
+                        ThrongError *error) {
     do {
         if (!heap_pop(heap, &next->distance, &next->node))
             return false;
     } while (next->distance > distances[next->node]);
     for (int32_t edge = graph->edge_start[next->node]; edge < graph->edge_start[next->node + 1]; edge++) {
         int32_t other = graph->edges[edge];
-        float distance = next->distance + distance_between(node_position(graph, next->node), node_position(graph, other));
+        float distance =
+            next->distance + distance_between(node_position(graph, next->node), node_position(graph, other));
         if (distance < distances[other] && heap_push(heap, distance, other, error))
             distances[other] = distance;
     }
@@ -71,12 +74,14 @@ static void grow_ball(Oracle *oracle, Block *block, int32_t node, ThrongError *e
     size_t first = block->count, wanted = SIZE_MAX;
     oracle->landmark_of[node] = -1;
     start_search(&block->heap, block->distances, node, error);
-    for (Reached next; block->count - first < wanted && settle_next(oracle->graph, &block->heap, block->distances, &next, error) &&
+    for (Reached next; block->count - first < wanted &&
+                       settle_next(oracle->graph, &block->heap, block->distances, &next, error) &&
                        RESERVE(&block->arena, block->reached, block->count + 1, error);) {
         block->reached[block->count++] = next;
         if (oracle->landmark_of[node] < 0 && oracle->landmark_at[next.node]) {
             oracle->landmark_of[node] = oracle->landmark_at[next.node] - 1;
-            wanted = block->count - first + (oracle->landmark_count < oracle->graph->node_count ? MIN_BALL : 0);
+            wanted =
+                block->count - first + (oracle->landmark_count < oracle->graph->node_count ? MIN_BALL : 0);
         }
     }
     for (; block->heap.count > 0; block->heap.count--)
@@ -128,11 +133,15 @@ static bool join_balls(Arena *arena, Oracle *oracle, RouteGraph *graph, ThrongEr
 bool build_oracle(SceneBuild *build, RouteGraph *graph) {
     Arena *arena = build->source.arena;
     ThrongError *error = build->source.error;
-    int32_t count = graph->node_count, landmarks = min_int(count, min_int(MAX_LANDMARKS, MAX_LANDMARK_ENTRIES / max_int(count, 1)));
+    int32_t count = graph->node_count,
+            landmarks = min_int(count, min_int(MAX_LANDMARKS, MAX_LANDMARK_ENTRIES / max_int(count, 1)));
     Oracle *oracle;
-    if (!ALLOCATE(&build->scratch, oracle, 1, error) || !ALLOCATE(&build->scratch, oracle->landmarks, landmarks, error) ||
-        !ALLOCATE(&build->scratch, oracle->landmark_at, count, error) || !ALLOCATE(arena, oracle->landmark_of, count, error) ||
-        !ALLOCATE(arena, oracle->ball_start, count + 1, error) || !ALLOCATE(arena, oracle->landmark_distance, landmarks * count, error))
+    if (!ALLOCATE(&build->scratch, oracle, 1, error) ||
+        !ALLOCATE(&build->scratch, oracle->landmarks, landmarks, error) ||
+        !ALLOCATE(&build->scratch, oracle->landmark_at, count, error) ||
+        !ALLOCATE(arena, oracle->landmark_of, count, error) ||
+        !ALLOCATE(arena, oracle->ball_start, count + 1, error) ||
+        !ALLOCATE(arena, oracle->landmark_distance, landmarks * count, error))
         return false;
     oracle->graph = graph;
     oracle->landmark_count = landmarks;

@@ -13,7 +13,8 @@ int32_t exit_count(const Group *group) {
 
 Points exit_outline(const Group *group, int32_t exit) {
     const Goal *goal = group->goal;
-    Exit chosen = goal->exits.count > 0 ? ((const Exit *)goal->exits.items)[exit] : (Exit){goal->point, goal->polygon};
+    Exit chosen =
+        goal->exits.count > 0 ? ((const Exit *)goal->exits.items)[exit] : (Exit){goal->point, goal->polygon};
     return chosen.point.count > 0 ? chosen.point : chosen.polygon;
 }
 
@@ -29,7 +30,8 @@ static void drop_repeats(Points *line) {
     line->count = kept;
 }
 
-/* Opens a closed polygon, and refuses one without an inside. `owner` is the path to it, with %d for `index`. */
+/* Opens a closed polygon, and refuses one without an inside. `owner` is the path to it, with %d for `index`.
+ */
 static bool tidy_polygon(const Source *source, Points *polygon, const char *owner, int32_t index) {
     if (polygon->count == 0)
         return true;
@@ -41,7 +43,9 @@ static bool tidy_polygon(const Source *source, Points *polygon, const char *owne
             return true;
     char place[80];
     snprintf(place, sizeof place, owner, index);
-    return refuse_in(source, "%s: the points lie on one line, so they enclose nothing; move one, or draw a line as a wall", place);
+    return refuse_in(
+        source, "%s: the points lie on one line, so they enclose nothing; move one, or draw a line as a wall",
+        place);
 }
 
 static bool check_obstacles(const Source *source, Scenario *scenario) {
@@ -50,13 +54,15 @@ static bool check_obstacles(const Source *source, Scenario *scenario) {
         Obstacle *obstacle = obstacle_at(scenario, n);
         drop_repeats(&obstacle->wall);
         if (obstacle->wall.count == 1)
-            return refuse_in(source, "obstacles[%d].wall: all its points are the same; for a post, use a circle", n);
+            return refuse_in(source,
+                             "obstacles[%d].wall: all its points are the same; for a post, use a circle", n);
         if (!tidy_polygon(source, &obstacle->polygon, "obstacles[%d].polygon", n))
             return false;
         vertices += obstacle->polygon.count + obstacle->wall.count + (obstacle->circle != NULL);
     }
     if (vertices > MAX_VERTICES)
-        return refuse_in(source, "obstacles: %lld vertices are more than the limit of %d; simplify them", (long long)vertices, MAX_VERTICES);
+        return refuse_in(source, "obstacles: %lld vertices are more than the limit of %d; simplify them",
+                         (long long)vertices, MAX_VERTICES);
     return tidy_polygon(source, &scenario->boundary, "boundary", 0);
 }
 
@@ -66,22 +72,30 @@ static bool check_prototypes(const Source *source, const Group *group, int32_t i
         const Prototype *prototype = (const Prototype *)group->prototypes.items + n;
         total += prototype->weight;
         for (const char *at = prototype->prim; at && *at;) {
-            size_t size = *at == '/' ? strspn(at + 1, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789") : 0;
+            size_t size =
+                *at == '/' ? strspn(at + 1, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789")
+                           : 0;
             if (size == 0 || (at[1] >= '0' && at[1] <= '9'))
-                return refuse_in(source, "groups[%d].prototypes[%d].prim: write a prim path such as /Cast/Hero_1", index, n);
+                return refuse_in(source,
+                                 "groups[%d].prototypes[%d].prim: write a prim path such as /Cast/Hero_1",
+                                 index, n);
             at += 1 + size;
         }
     }
-    return group->prototypes.count == 0 || total > 0 || refuse_in(source, "groups[%d].prototypes: every weight is 0; raise one", index);
+    return group->prototypes.count == 0 || total > 0 ||
+           refuse_in(source, "groups[%d].prototypes: every weight is 0; raise one", index);
 }
 
 static bool check_model(const Source *source, const Scenario *scenario, Group *group, int32_t index) {
     const SettingTable *own = model_info(group->model)->settings;
     if (scenario->textbook && group->model != MODEL_ORCA)
-        return refuse_in(source, "groups[%d].model: textbook mode is ORCA alone; remove \"textbook\" to use %s", index, own->title);
+        return refuse_in(source,
+                         "groups[%d].model: textbook mode is ORCA alone; remove \"textbook\" to use %s",
+                         index, own->title);
     for (int32_t model = 0; model < MODEL_COUNT; model++)
         if (model != group->model && group->model_settings[model])
-            warn_in(source, "groups[%d].%s has no effect, since the group's model is %s", index, model_info(model)->settings->title, own->title);
+            warn_in(source, "groups[%d].%s has no effect, since the group's model is %s", index,
+                    model_info(model)->settings->title, own->title);
     if (!group->model_settings[group->model])
         group->model_settings[group->model] = read_settings(source, own, NULL);
     return group->model_settings[group->model] != NULL;
@@ -93,13 +107,17 @@ static bool check_group(const Source *source, const Scenario *scenario, int32_t 
     if (!group->name)
         group->name = arena_print(source->arena, source->error, "group%d", index);
     if (spawn->polygon.count > 0 && spawn->count == 0)
-        return refuse_in(source, "groups[%d].spawn.count: this key is missing; say how many to scatter in the polygon", index);
+        return refuse_in(
+            source, "groups[%d].spawn.count: this key is missing; say how many to scatter in the polygon",
+            index);
     if (spawn->polygon.count == 0 && spawn->count > 0)
         return refuse_in(source, "groups[%d].spawn.count: a count goes with a polygon; remove it", index);
     if (group->max_speed.low > 0 && group->speed.high > group->max_speed.high)
-        warn_in(source, "groups[%d].speed: %g m/s is above max_speed, %g m/s, which holds; raise that too", index, group->speed.high, group->max_speed.high);
+        warn_in(source, "groups[%d].speed: %g m/s is above max_speed, %g m/s, which holds; raise that too",
+                index, group->speed.high, group->max_speed.high);
     for (int32_t n = 0; group->goal && n < group->goal->exits.count; n++)
-        if (!tidy_polygon(source, &((Exit *)group->goal->exits.items)[n].polygon, "a polygon in groups[%d].goal.exits", index))
+        if (!tidy_polygon(source, &((Exit *)group->goal->exits.items)[n].polygon,
+                          "a polygon in groups[%d].goal.exits", index))
             return false;
     return group->name && tidy_polygon(source, &spawn->polygon, "groups[%d].spawn.polygon", index) &&
            (!group->goal || tidy_polygon(source, &group->goal->polygon, "groups[%d].goal.polygon", index)) &&
@@ -112,9 +130,14 @@ static bool check_preview(const Source *source, const PreviewOptions *preview) {
     if (view && (view[0].x == view[1].x || view[0].y == view[1].y))
         return refuse_in(source, "%s: the view has no area; give two opposite corners", "preview.view");
     if (camera && camera->position[2] <= 0)
-        return refuse_in(source, "%s: the camera is not above the ground; raise its z", "preview.camera.position");
-    if (camera && fabs(camera->position[0] - camera->target[0]) + fabs(camera->position[1] - camera->target[1]) + fabs(camera->position[2] - camera->target[2]) < 1e-3)
-        return refuse_in(source, "%s: the camera stands on its target; move one of them", "preview.camera.target");
+        return refuse_in(source, "%s: the camera is not above the ground; raise its z",
+                         "preview.camera.position");
+    if (camera && fabs(camera->position[0] - camera->target[0]) +
+                          fabs(camera->position[1] - camera->target[1]) +
+                          fabs(camera->position[2] - camera->target[2]) <
+                      1e-3)
+        return refuse_in(source, "%s: the camera stands on its target; move one of them",
+                         "preview.camera.target");
     return true;
 }
 
@@ -122,9 +145,12 @@ static bool is_key(const cJSON *item, const char *key) {
     return item->string && strcmp(item->string, key) == 0;
 }
 
-/* Neither the layout of the text nor the order of keys counts. What only shapes the output goes into `look`. */
+/* Neither the layout of the text nor the order of keys counts. What only shapes the output goes into `look`.
+ */
 static uint64_t fingerprint(const cJSON *value, uint64_t *look) {
-    uint64_t hash = hash_word(hash_bytes(0, &value->valuedouble, sizeof value->valuedouble), (uint64_t)value->type & 0xff), members = 0;
+    uint64_t hash = hash_word(hash_bytes(0, &value->valuedouble, sizeof value->valuedouble),
+                              (uint64_t)value->type & 0xff),
+             members = 0;
     if (cJSON_IsString(value))
         hash = hash_bytes(hash, value->valuestring, strlen(value->valuestring));
     for (const cJSON *item = value->child; item; item = item->next) {
@@ -135,7 +161,8 @@ static uint64_t fingerprint(const cJSON *value, uint64_t *look) {
         uint64_t member = hash_bytes(fingerprint(item, look), item->string, strlen(item->string));
         if (is_key(item, "cache") || is_key(item, "preview") || is_key(item, "prototypes"))
             *look += member;
-        else if (!is_key(item, "frames") && !is_key(item, "description") && !is_key(item, "$schema") && !is_key(item, "file"))
+        else if (!is_key(item, "frames") && !is_key(item, "description") && !is_key(item, "$schema") &&
+                 !is_key(item, "file"))
             members += member;
     }
     return hash_word(hash, members);
@@ -145,16 +172,20 @@ static uint64_t fingerprint(const cJSON *value, uint64_t *look) {
 static bool check_version(const Source *source, const cJSON *root) {
     const cJSON *version = cJSON_GetObjectItemCaseSensitive(root, "version");
     if (cJSON_IsNumber(version) && version->valuedouble > SCENARIO_VERSION)
-        return refuse_in(source, "version: the file is version %g, and this Throng reads up to version %d; update Throng", version->valuedouble, SCENARIO_VERSION);
+        return refuse_in(
+            source, "version: the file is version %g, and this Throng reads up to version %d; update Throng",
+            version->valuedouble, SCENARIO_VERSION);
     return true;
 }
 
-Scenario *read_scenario(const Source *source, const char *text, const char *const *overrides, int32_t override_count) {
+Scenario *read_scenario(const Source *source, const char *text, const char *const *overrides,
+                        int32_t override_count) {
     cJSON *root = parse_json(source, text);
     bool ok = root != NULL;
     for (int32_t n = 0; ok && n < override_count; n++)
         ok = override_json(source, root, overrides[n]);
-    Scenario *scenario = ok && check_version(source, root) ? read_settings(source, &scenario_settings, root) : NULL;
+    Scenario *scenario =
+        ok && check_version(source, root) ? read_settings(source, &scenario_settings, root) : NULL;
     if (scenario)
         scenario->fingerprint = fingerprint(root, &scenario->look);
     cJSON_Delete(root);

@@ -2,7 +2,9 @@
 
 #include <stdlib.h>
 
-enum { FEW_EDGES = 24 };
+enum {
+    FEW_EDGES = 24
+};
 
 static Vec2 edge_end(const Region *region, int32_t edge) {
     return region->vertices[edge + 1 < region->count ? edge + 1 : 0];
@@ -19,7 +21,8 @@ bool make_region(Arena *arena, Region *region, const Vec2 *vertices, int32_t cou
         edges[n] = (Quad){vertices[n].x, vertices[n].y, edge_end(region, n).x, edge_end(region, n).y};
     float band = maximum(box_size(region->box).y / (float)count, 1e-3f);
     Lattice lattice = {region->box.low.x, region->box.low.y, band, 1 / band, 1, count + 1};
-    bool built = build_index(arena, &region->bands, lattice, (Shapes){.ends = edges, .count = count}, 0, error);
+    bool built =
+        build_index(arena, &region->bands, lattice, (Shapes){.ends = edges, .count = count}, 0, error);
     arena_release(arena, edges);
     return built;
 }

@@ -15,7 +15,8 @@ bool make_region(Arena *arena, Region *region, const Vec2 *vertices, int32_t cou
 
 bool region_contains(const Region *region, Vec2 point);
 
-/* Where the outline crosses this height, from left to right: pairs bound the inside. `xs` holds `count` numbers. */
+/* Where the outline crosses this height, from left to right: pairs bound the inside. `xs` holds `count`
+ * numbers. */
 int32_t region_crossings(const Region *region, float y, float *xs);
 
 float polygon_area(const Vec2 *vertices, int32_t count);

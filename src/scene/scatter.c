@@ -1,4 +1,5 @@
-/* Scattering a group in a polygon without overlap: at random where there is room, else on a jittered lattice. */
+/* Scattering a group in a polygon without overlap: at random where there is room, else on a jittered lattice.
+ */
 #include "elementary.h"
 #include "random.h"
 #include "scene/scene.h"
@@ -6,7 +7,12 @@
 #define HEX_ROW 0.8660254f  /* the height of a row of a hexagonal lattice, in spacings */
 #define DART_COVERAGE 0.45f /* of the ground: random throws seldom find room beyond this */
 
-enum { DRAW_X = 16, DRAW_Y, DRAW_KEEP, WIDTH_SAMPLES = 512 };
+enum {
+    DRAW_X = 16,
+    DRAW_Y,
+    DRAW_KEEP,
+    WIDTH_SAMPLES = 512
+};
 
 typedef struct Link {
     int32_t person, next;
@@ -27,7 +33,9 @@ typedef struct Scatter {
 } Scatter;
 
 static bool refuse_count(SceneBuild *build, int32_t group, double most) {
-    return refuse_in(&build->source, "groups[%d].spawn.count: %lld agents do not fit in the polygon, which has room for about %.0f; enlarge it, or lower the count or the radius",
+    return refuse_in(&build->source,
+                     "groups[%d].spawn.count: %lld agents do not fit in the polygon, which has room for "
+                     "about %.0f; enlarge it, or lower the count or the radius",
                      group, (long long)group_at(build->scene->scenario, group)->spawn->count, most);
 }
 
@@ -45,13 +53,16 @@ bool may_fit(SceneBuild *build, int32_t index) {
 static bool occupy(Scatter *scatter, const Person *person) {
     Quad spot = {person->position.x, person->position.y, person->position.x, person->position.y};
     float reach = person->radius + scatter->radius;
-    CellSpan rows = rows_near(&scatter->lattice, spot, reach), columns = columns_near(&scatter->lattice, spot, reach, 0);
+    CellSpan rows = rows_near(&scatter->lattice, spot, reach),
+             columns = columns_near(&scatter->lattice, spot, reach, 0);
     for (int32_t row = rows.first; row <= rows.last; row++)
         for (int32_t column = columns.first; column <= columns.last; column++) {
-            if (!RESERVE(&scatter->build->scratch, scatter->links, scatter->link_count + 1, scatter->build->source.error))
+            if (!RESERVE(&scatter->build->scratch, scatter->links, scatter->link_count + 1,
+                         scatter->build->source.error))
                 return false;
             int32_t *head = &scatter->heads[row * scatter->lattice.columns + column];
-            scatter->links[scatter->link_count++] = (Link){(int32_t)(person - scatter->build->scene->blueprint.people), *head};
+            scatter->links[scatter->link_count++] =
+                (Link){(int32_t)(person - scatter->build->scene->blueprint.people), *head};
             *head = scatter->link_count;
         }
     return true;
@@ -67,7 +78,8 @@ static bool occupy_others(Scatter *scatter) {
     for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
         Box near = box_union(EMPTY_BOX, scatter->region.box, person->radius + scatter->radius);
         Vec2 at = person->position;
-        if (at.x > near.low.x && at.x < near.high.x && at.y > near.low.y && at.y < near.high.y && !occupy(scatter, person))
+        if (at.x > near.low.x && at.x < near.high.x && at.y > near.low.y && at.y < near.high.y &&
+            !occupy(scatter, person))
             return false;
     }
     return true;
@@ -75,13 +87,15 @@ static bool occupy_others(Scatter *scatter) {
 
 static bool is_free(const Scatter *scatter, Vec2 point, float radius) {
     const ThrongScene *scene = scatter->build->scene;
-    int32_t cell = lattice_row(&scatter->lattice, point.y) * scatter->lattice.columns + lattice_column(&scatter->lattice, point.x);
+    int32_t cell = lattice_row(&scatter->lattice, point.y) * scatter->lattice.columns +
+                   lattice_column(&scatter->lattice, point.x);
     for (int32_t link = scatter->heads[cell]; link > 0; link = scatter->links[link - 1].next) {
         const Person *other = &scene->blueprint.people[scatter->links[link - 1].person];
         if (length_squared(subtract(other->position, point)) < square(radius + other->radius))
             return false;
     }
-    return solid_at(&scene->ground, point) == ON_OPEN_GROUND && wall_clearance(&scene->blueprint.step.walls, point, radius, NULL) >= radius;
+    return solid_at(&scene->ground, point) == ON_OPEN_GROUND &&
+           wall_clearance(&scene->blueprint.step.walls, point, radius, NULL) >= radius;
 }
 
 static float height_at(const Scatter *scatter, float share) {
@@ -126,7 +140,8 @@ static int32_t throw_darts(Scatter *scatter, float widest) {
     return placed;
 }
 
-/* Counts the free sites of a jittered lattice. If their number is given, it also deals members to a random share. */
+/* Counts the free sites of a jittered lattice. If their number is given, it also deals members to a random
+ * share. */
 static int64_t visit_sites(const Scatter *scatter, float spacing, int64_t sites) {
     float slack = 0.35f * (spacing - 2 * scatter->radius), pitch = HEX_ROW * spacing;
     int32_t rows = (int32_t)(box_size(scatter->region.box).y / pitch * 0.9999f) + 1, placed = 0;
@@ -134,16 +149,23 @@ static int64_t visit_sites(const Scatter *scatter, float spacing, int64_t sites)
     int64_t found = 0;
     uint32_t site = 0;
     for (int32_t row = 0; row < rows; row++) {
-        float y = bottom + (float)row * pitch, left = scatter->region.box.low.x + (row & 1 ? 0.5f * spacing : 0) + 1e-3f * spacing;
+        float y = bottom + (float)row * pitch,
+              left = scatter->region.box.low.x + (row & 1 ? 0.5f * spacing : 0) + 1e-3f * spacing;
         for (int32_t n = region_crossings(&scatter->region, y, scatter->crossings); n >= 2; n -= 2)
-            for (int32_t column = floor_to_int((scatter->crossings[n - 2] - left) / spacing) + 1; left + (float)column * spacing <= scatter->crossings[n - 1]; column++) {
+            for (int32_t column = floor_to_int((scatter->crossings[n - 2] - left) / spacing) + 1;
+                 left + (float)column * spacing <= scatter->crossings[n - 1]; column++) {
                 Int key = (Int)site++;
                 Vec2 center = {left + (float)column * spacing, y};
-                Vec2 point = add_scaled(center, vec2(random_unit(scatter->seed, key, DRAW_X) - 0.5f, random_unit(scatter->seed, key, DRAW_Y) - 0.5f), 2 * slack);
+                Vec2 point = add_scaled(center,
+                                        vec2(random_unit(scatter->seed, key, DRAW_X) - 0.5f,
+                                             random_unit(scatter->seed, key, DRAW_Y) - 0.5f),
+                                        2 * slack);
                 point = region_contains(&scatter->region, point) ? point : center;
                 if (!is_free(scatter, point, scatter->radius))
                     continue;
-                if (sites > 0 && (double)random_unit(scatter->seed, key, DRAW_KEEP) * (double)(sites - found) < scatter->count - placed)
+                if (sites > 0 &&
+                    (double)random_unit(scatter->seed, key, DRAW_KEEP) * (double)(sites - found) <
+                        scatter->count - placed)
                     scatter->members[placed++].position = point;
                 found++;
             }
@@ -169,10 +191,15 @@ static bool fill_lattice(Scatter *scatter, int32_t group, float area) {
 bool scatter_group(SceneBuild *build, int32_t group) {
     const Crew *crew = &build->scene->crews[group];
     Points polygon = group_at(build->scene->scenario, group)->spawn->polygon;
-    Scatter scatter = {.build = build, .members = build->scene->blueprint.people + crew->first, .count = crew->count, .seed = crew->seed, .radius = crew->largest_radius};
+    Scatter scatter = {.build = build,
+                       .members = build->scene->blueprint.people + crew->first,
+                       .count = crew->count,
+                       .seed = crew->seed,
+                       .radius = crew->largest_radius};
     ThrongError *error = build->source.error;
     const Vec2 *vertices = localize(build, polygon, "groups[%d].spawn.polygon", group);
-    if (!vertices || !make_region(&build->scratch, &scatter.region, vertices, polygon.count, error) || !ALLOCATE(&build->scratch, scatter.crossings, polygon.count, error))
+    if (!vertices || !make_region(&build->scratch, &scatter.region, vertices, polygon.count, error) ||
+        !ALLOCATE(&build->scratch, scatter.crossings, polygon.count, error))
         return false;
     scatter.lattice = lattice_over(scatter.region.box, 6 * scatter.radius, 2.0 * crew->count + 65536);
     if (!ALLOCATE(&build->scratch, scatter.heads, scatter.lattice.columns * scatter.lattice.rows, error))
@@ -188,8 +215,9 @@ bool scatter_group(SceneBuild *build, int32_t group) {
     for (int32_t n = 0; n < scatter.count; n++)
         covered += PI * square(scatter.members[n].radius);
     bool roomy = covered < DART_COVERAGE * area || scatter.count < 10000;
-    bool placed = (roomy && occupy_others(&scatter) && throw_darts(&scatter, widest) == scatter.count) ||
-                  (error->status == THRONG_OK && occupy_others(&scatter) && fill_lattice(&scatter, group, area));
+    bool placed =
+        (roomy && occupy_others(&scatter) && throw_darts(&scatter, widest) == scatter.count) ||
+        (error->status == THRONG_OK && occupy_others(&scatter) && fill_lattice(&scatter, group, area));
     arena_free(&build->scratch);
     return placed;
 }

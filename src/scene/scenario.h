@@ -1,4 +1,5 @@
-/* A scenario file as structs, in the file's own coordinates. The tables in scenario.c document each member. */
+/* A scenario file as structs, in the file's own coordinates. The tables in scenario.c document each member.
+ */
 #pragma once
 
 #include "models/models.h"
@@ -46,8 +47,14 @@ typedef struct Prototype {
     double weight, scale, radius;
 } Prototype;
 
-enum { ARRIVAL_STOP, ARRIVAL_LEAVE };
-enum { NAVIGATION_AUTO, NAVIGATION_STRAIGHT };
+enum {
+    ARRIVAL_STOP,
+    ARRIVAL_LEAVE
+};
+enum {
+    NAVIGATION_AUTO,
+    NAVIGATION_STRAIGHT
+};
 
 typedef struct Group {
     const char *name;
@@ -65,7 +72,10 @@ typedef struct FieldOptions {
     double cell_size;
 } FieldOptions;
 
-enum { UP_Z, UP_Y };
+enum {
+    UP_Z,
+    UP_Y
+};
 
 typedef struct CacheOptions {
     int32_t up_axis;
@@ -77,7 +87,11 @@ typedef struct CameraOptions {
     double position[3], target[3], field_of_view;
 } CameraOptions;
 
-enum { COLOR_BY_GROUP, COLOR_BY_SPEED, COLOR_BY_DENSITY };
+enum {
+    COLOR_BY_GROUP,
+    COLOR_BY_SPEED,
+    COLOR_BY_DENSITY
+};
 
 typedef struct PreviewOptions {
     int64_t width, height;
@@ -104,7 +118,8 @@ typedef struct Scenario {
 extern const SettingTable scenario_settings;
 
 /* Parses the text, applies the overrides and checks all that can be checked before anything is built. */
-Scenario *read_scenario(const Source *source, const char *text, const char *const *overrides, int32_t override_count);
+Scenario *read_scenario(const Source *source, const char *text, const char *const *overrides,
+                        int32_t override_count);
 
 static inline Group *group_at(const Scenario *scenario, int32_t index) {
     return (Group *)scenario->groups.items + index;

@@ -19,8 +19,10 @@ Vec2 *localize(SceneBuild *build, Points points, const char *place, int32_t inde
         if (!is_in_range(build->scene, points.at[n])) {
             char path[80];
             snprintf(path, sizeof path, place, index);
-            (void)refuse_in(&build->source, "%s: (%.10g, %.10g) is more than %g km from the crowd; check that it is in metres", path,
-                            points.at[n].x, points.at[n].y, MAX_DISTANCE / 1000);
+            (void)refuse_in(
+                &build->source,
+                "%s: (%.10g, %.10g) is more than %g km from the crowd; check that it is in metres", path,
+                points.at[n].x, points.at[n].y, MAX_DISTANCE / 1000);
             return NULL;
         }
         local[n] = local_point(build->scene, points.at[n]);
@@ -40,14 +42,17 @@ const char *resolve_path(const ThrongScene *scene, Arena *arena, const char *pat
 static void take_fingerprint(ThrongScene *scene) {
     scene->fingerprint = scene->scenario->fingerprint;
     for (int32_t id = 0; id < scene->blueprint.count; id++) /* tables are not part of the scenario's text */
-        scene->fingerprint = hash_bytes(scene->fingerprint, &scene->blueprint.people[id], offsetof(Person, state));
+        scene->fingerprint =
+            hash_bytes(scene->fingerprint, &scene->blueprint.people[id], offsetof(Person, state));
 }
 
-static bool build_from(SceneBuild *build, const char *path, const char *text, const ThrongSceneOptions *options) {
+static bool build_from(SceneBuild *build, const char *path, const char *text,
+                       const ThrongSceneOptions *options) {
     ThrongScene *scene = build->scene;
     ThrongError *error = build->source.error;
     scene->name = build->source.name = arena_print(&scene->arena, error, "%s", path ? path : "the scenario");
-    scene->folder = arena_print(&scene->arena, error, "%.*s", path ? (int)(base_name(path) - path) : 0, path ? path : "");
+    scene->folder =
+        arena_print(&scene->arena, error, "%.*s", path ? (int)(base_name(path) - path) : 0, path ? path : "");
     if (path && scene->name && scene->folder)
         text = read_text(&build->scratch, path, MAX_JSON_BYTES, &options->listener, error);
     if (error->status != THRONG_OK)
@@ -56,21 +61,24 @@ static bool build_from(SceneBuild *build, const char *path, const char *text, co
         return refuse_in(&build->source, "the text is larger than the limit of %d MB", MAX_JSON_BYTES >> 20);
     scene->scenario = read_scenario(&build->source, text, options->overrides, options->override_count);
     arena_free(&build->scratch);
-    if (!scene->scenario || !choose_origin(build) || !build_ground(build) || !spawn_people(build) || !tune_step(build) ||
-        !finish_walls(build) || !assign_goals(build))
+    if (!scene->scenario || !choose_origin(build) || !build_ground(build) || !spawn_people(build) ||
+        !tune_step(build) || !finish_walls(build) || !assign_goals(build))
         return false;
     take_fingerprint(scene);
     return true;
 }
 
-ThrongScene *build_scene(const char *path, const char *text, const ThrongSceneOptions *options, ThrongError *error) {
+ThrongScene *build_scene(const char *path, const char *text, const ThrongSceneOptions *options,
+                         ThrongError *error) {
     Arena arena = {0};
     ThrongScene *scene;
     if (!ALLOCATE(&arena, scene, 1, error))
         return NULL;
     scene->arena = arena;
     scene->references = 1;
-    SceneBuild build = {.scene = scene, .source = {NULL, &scene->arena, &options->listener, error}, .threads = usable_threads(options->threads)};
+    SceneBuild build = {.scene = scene,
+                        .source = {NULL, &scene->arena, &options->listener, error},
+                        .threads = usable_threads(options->threads)};
     bool built = build_from(&build, path, text, options);
     arena_free(&build.scratch);
     if (!built)

@@ -55,7 +55,8 @@ typedef struct SceneBuild {
 /* ---- scene.c ---- */
 
 /* From a file, or from text if the path is null. */
-ThrongScene *build_scene(const char *path, const char *text, const ThrongSceneOptions *options, ThrongError *error);
+ThrongScene *build_scene(const char *path, const char *text, const ThrongSceneOptions *options,
+                         ThrongError *error);
 void release_scene(ThrongScene *scene);
 
 /* Brings points about the origin. `place` is their path, with %d for `index`. */

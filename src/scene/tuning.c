@@ -10,15 +10,19 @@
 #define SIZE_RATIO 2.5f      /* of radii within a size class */
 #define RESTING_DENSITY 0.5f /* the share of the ground that a crowd at rest covers */
 
-enum { CONTACT_NEIGHBORS = 10 }; /* enough for all who can touch an agent within a step */
+enum {
+    CONTACT_NEIGHBORS = 10
+}; /* enough for all who can touch an agent within a step */
 
 int32_t band_radii(const ThrongScene *scene, bool routed_only, float ratio, int32_t most, float *largest) {
     const Blueprint *blueprint = &scene->blueprint;
     int32_t count = 0;
     for (float below = ENDLESS;;) {
         float top = 0;
-        for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++)
-            if (person->radius < below && (!routed_only || (person->state == STATE_WALKING && scene->settings[person->group].routed)))
+        for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count;
+             person++)
+            if (person->radius < below &&
+                (!routed_only || (person->state == STATE_WALKING && scene->settings[person->group].routed)))
                 top = maximum(top, person->radius);
         if (top == 0)
             break;
@@ -35,13 +39,14 @@ static void configure_group(ThrongScene *scene, int32_t index) {
     const Group *group = group_at(scene->scenario, index);
     const Crew *crew = &scene->crews[index];
     GroupSettings *settings = &scene->settings[index];
-    *settings = (GroupSettings){.model = group->model,
-                                .leaves = group->on_arrival == ARRIVAL_LEAVE,
-                                .slows_in_crowds = group->slow_in_crowds,
-                                .acceleration_time = (float)group->acceleration_time,
-                                .inverse_stride = (float)(1 / group->stride),
-                                .gathering_radius = crew->largest_radius * root((float)crew->count / RESTING_DENSITY),
-                                .exit_crowding = (float)group->exit_crowding};
+    *settings =
+        (GroupSettings){.model = group->model,
+                        .leaves = group->on_arrival == ARRIVAL_LEAVE,
+                        .slows_in_crowds = group->slow_in_crowds,
+                        .acceleration_time = (float)group->acceleration_time,
+                        .inverse_stride = (float)(1 / group->stride),
+                        .gathering_radius = crew->largest_radius * root((float)crew->count / RESTING_DENSITY),
+                        .exit_crowding = (float)group->exit_crowding};
     model_info(group->model)->configure(group->model_settings[group->model], settings);
     scene->blueprint.models |= 1u << group->model;
     scene->blueprint.leaves |= settings->leaves;
@@ -49,7 +54,8 @@ static void configure_group(ThrongScene *scene, int32_t index) {
 
 static void size_grid(ThrongScene *scene, float typical_radius) {
     Grid *grid = &scene->blueprint.step.grid;
-    grid->class_count = band_radii(scene, false, scene->scenario->textbook ? ENDLESS : SIZE_RATIO, MAX_SIZE_CLASSES, grid->class_radius);
+    grid->class_count = band_radii(scene, false, scene->scenario->textbook ? ENDLESS : SIZE_RATIO,
+                                   MAX_SIZE_CLASSES, grid->class_radius);
     for (grid->cell_count = 4096; grid->cell_count < 2.5 * scene->blueprint.count;)
         grid->cell_count *= 2;
     grid->row_stride = (int32_t)(grid->cell_count * 0.3819660112501051) | 1;
@@ -76,10 +82,14 @@ bool tune_step(SceneBuild *build) {
         top_speed = fmax(top_speed, person->max_speed);
         inverse_radii += 1 / person->radius;
     }
-    blueprint->steps_a_frame = scenario->textbook ? 1 : (int32_t)ceil(fmin(rate, MAX_STEP_RATE) / scenario->fps * 0.999);
+    blueprint->steps_a_frame =
+        scenario->textbook ? 1 : (int32_t)ceil(fmin(rate, MAX_STEP_RATE) / scenario->fps * 0.999);
     rate = scenario->fps * blueprint->steps_a_frame;
     if ((double)scenario->frames * blueprint->steps_a_frame > 2e9)
-        return refuse_in(&build->source, "frames: at %d steps a frame, the shot passes the limit of two billion steps; shorten it", blueprint->steps_a_frame);
+        return refuse_in(
+            &build->source,
+            "frames: at %d steps a frame, the shot passes the limit of two billion steps; shorten it",
+            blueprint->steps_a_frame);
 
     step->groups = scene->settings;
     step->textbook = scenario->textbook;
@@ -89,6 +99,7 @@ bool tune_step(SceneBuild *build) {
     step->ticks_a_turn = (uint32_t)ceil(TURN_TIME * rate);
     step->search_margin = (float)fmax(1.25 * top_speed / rate, 0.01);
     size_grid(scene, (float)(blueprint->count / inverse_radii));
-    step->neighbors.rows = min_int(neighbors, MAX_NEIGHBORS / step->grid.class_count) * step->grid.class_count;
+    step->neighbors.rows =
+        min_int(neighbors, MAX_NEIGHBORS / step->grid.class_count) * step->grid.class_count;
     return true;
 }

@@ -8,14 +8,16 @@ static void list_choices(const Setting *setting, const char *quote, Buffer *out)
 
 static void schema_of_table(const SettingTable *table, int indent, Buffer *out);
 
-#define NUMBERS_SCHEMA(count) "\"type\": \"array\", \"items\": {\"type\": \"number\"}, \"minItems\": " #count ", \"maxItems\": " #count
+#define NUMBER_LIST "\"type\": \"array\", \"items\": {\"type\": \"number\"}"
+#define NUMBERS_SCHEMA(count) NUMBER_LIST ", \"minItems\": " #count ", \"maxItems\": " #count
 
 static void schema_of_value(const Setting *setting, int indent, Buffer *out) {
     double low = setting->low, high = setting->high;
     switch (setting->type) {
     case SETTING_NUMBER:
     case SETTING_INTEGER:
-        buffer_print(out, "\"type\": \"%s\", \"minimum\": %.16g, \"maximum\": %.16g", setting->type == SETTING_NUMBER ? "number" : "integer", low, high);
+        buffer_print(out, "\"type\": \"%s\", \"minimum\": %.16g, \"maximum\": %.16g",
+                     setting->type == SETTING_NUMBER ? "number" : "integer", low, high);
         break;
     case SETTING_BOOLEAN:
         buffer_add_text(out, "\"type\": \"boolean\"");
@@ -29,8 +31,11 @@ static void schema_of_value(const Setting *setting, int indent, Buffer *out) {
         buffer_print(out, "\"type\": \"string\", \"minLength\": %.0f, \"maxLength\": %.0f", low, high);
         break;
     case SETTING_RANGE:
-        buffer_print(out, "\"type\": [\"number\", \"array\"], \"minimum\": %.16g, \"maximum\": %.16g, \"minItems\": 2, \"maxItems\": 2, "
-                     "\"items\": {\"type\": \"number\", \"minimum\": %.16g, \"maximum\": %.16g}", low, high, low, high);
+        buffer_print(out,
+                     "\"type\": [\"number\", \"array\"], \"minimum\": %.16g, \"maximum\": %.16g, "
+                     "\"minItems\": 2, \"maxItems\": 2, "
+                     "\"items\": {\"type\": \"number\", \"minimum\": %.16g, \"maximum\": %.16g}",
+                     low, high, low, high);
         break;
     case SETTING_TRIPLE:
         buffer_add_text(out, NUMBERS_SCHEMA(3));
@@ -43,7 +48,8 @@ static void schema_of_value(const Setting *setting, int indent, Buffer *out) {
         break;
     case SETTING_POINTS:
     case SETTING_LIST:
-        buffer_print(out, "\"type\": \"array\", \"minItems\": %.0f, \"maxItems\": %.0f, \"items\": {", low, high);
+        buffer_print(out, "\"type\": \"array\", \"minItems\": %.0f, \"maxItems\": %.0f, \"items\": {", low,
+                     high);
         if (setting->table)
             schema_of_table(setting->table, indent, out);
         buffer_add_text(out, setting->table ? "}" : NUMBERS_SCHEMA(2) "}");
@@ -61,10 +67,12 @@ static void schema_of_table(const SettingTable *table, int indent, Buffer *out) 
     listed = 0;
     for (const Setting *setting = first; setting < end; setting++)
         if (setting->alternative)
-            buffer_print(out, "%s{\"required\": [\"%s\"]}", listed++ ? ", " : "], \"oneOf\": [", setting->name);
+            buffer_print(out, "%s{\"required\": [\"%s\"]}", listed++ ? ", " : "], \"oneOf\": [",
+                         setting->name);
     buffer_add_text(out, "], \"properties\": {");
     for (const Setting *setting = first; setting < end; setting++) {
-        buffer_print(out, "%s\n%*s\"%s\": {\"description\": \"%s", setting == first ? "" : ",", indent + 2, "", setting->name, setting->help);
+        buffer_print(out, "%s\n%*s\"%s\": {\"description\": \"%s", setting == first ? "" : ",", indent + 2,
+                     "", setting->name, setting->help);
         buffer_print(out, setting->unit ? " In %s.\", " : "\", ", setting->unit);
         if (setting->fallback)
             buffer_print(out, "\"default\": %s, ", setting->fallback);
@@ -75,17 +83,24 @@ static void schema_of_table(const SettingTable *table, int indent, Buffer *out) 
 }
 
 void describe_as_schema(const SettingTable *table, Buffer *out) {
-    buffer_print(out, "{\"$schema\": \"http://json-schema.org/draft-07/schema#\", \"title\": \"%s\", ", table->title);
+    buffer_print(out, "{\"$schema\": \"http://json-schema.org/draft-07/schema#\", \"title\": \"%s\", ",
+                 table->title);
     schema_of_table(table, 0, out);
     buffer_add_text(out, "}\n");
 }
 
 static void describe_value(const Setting *setting, Buffer *out) {
-    static const char *const forms[] = {
-        [SETTING_NUMBER] = "%.16g to %.16g", [SETTING_INTEGER] = "whole, %.16g to %.16g", [SETTING_BOOLEAN] = "`true`, `false`",
-        [SETTING_CHOICE] = "", [SETTING_TEXT] = "text", [SETTING_RANGE] = "a number or `[low, high]`, %.16g to %.16g",
-        [SETTING_TRIPLE] = "`[x, y, z]`", [SETTING_POINT] = "`[x, y]`", [SETTING_POINTS] = "%.0f to %.0f points",
-        [SETTING_OBJECT] = "", [SETTING_LIST] = "%.0f to %.0f of "};
+    static const char *const forms[] = {[SETTING_NUMBER] = "%.16g to %.16g",
+                                        [SETTING_INTEGER] = "whole, %.16g to %.16g",
+                                        [SETTING_BOOLEAN] = "`true`, `false`",
+                                        [SETTING_CHOICE] = "",
+                                        [SETTING_TEXT] = "text",
+                                        [SETTING_RANGE] = "a number or `[low, high]`, %.16g to %.16g",
+                                        [SETTING_TRIPLE] = "`[x, y, z]`",
+                                        [SETTING_POINT] = "`[x, y]`",
+                                        [SETTING_POINTS] = "%.0f to %.0f points",
+                                        [SETTING_OBJECT] = "",
+                                        [SETTING_LIST] = "%.0f to %.0f of "};
     buffer_print(out, forms[setting->type], setting->low, setting->high);
     if (setting->choices)
         list_choices(setting, "`", out);
@@ -104,7 +119,10 @@ void describe_as_markdown(const SettingTable *table, Buffer *out) {
         if (setting->fallback && !setting->table)
             buffer_print(out, " | `%s`", setting->fallback);
         else
-            buffer_print(out, " | %s", setting->required ? "required" : setting->alternative ? "one of these" : "");
+            buffer_print(out, " | %s",
+                         setting->required      ? "required"
+                         : setting->alternative ? "one of these"
+                                                : "");
         buffer_print(out, " | %s |\n", setting->help);
     }
     for (const Setting *setting = first; setting < end; setting++)

@@ -30,7 +30,8 @@ static const char *slip_at(const char *at) {
     return NULL;
 }
 
-/* Finds what cJSON would let through, cut short or describe poorly. `open` tells if the text ends inside a value. */
+/* Finds what cJSON would let through, cut short or describe poorly. `open` tells if the text ends inside a
+ * value. */
 static bool screen(const Source *source, const char *text, bool *open) {
     int depth = 0;
     bool quoted = false;
@@ -42,7 +43,8 @@ static bool screen(const Source *source, const char *text, bool *open) {
             cause = "a backslash starts an escape in JSON; write / or \\\\ in a path";
         else if (quoted && (*at == '\n' || *at == '\r'))
             cause = "the text is not closed on this line; add the missing \"";
-        else if (!quoted && (depth += (*at == '[' || *at == '{') - (*at == ']' || *at == '}')) > MAX_JSON_DEPTH)
+        else if (!quoted &&
+                 (depth += (*at == '[' || *at == '{') - (*at == ']' || *at == '}')) > MAX_JSON_DEPTH)
             cause = "brackets are nested more than 64 deep, which is the limit";
         if (cause)
             return refuse_at(source, text, at, cause);
@@ -63,12 +65,15 @@ cJSON *parse_json(const Source *source, const char *text) {
     if (root)
         return root;
     if (errno == ENOMEM)
-        set_error(source->error, THRONG_OUT_OF_MEMORY, "%s: out of memory while reading it; put long lists of agents in a table", source->name);
+        set_error(source->error, THRONG_OUT_OF_MEMORY,
+                  "%s: out of memory while reading it; put long lists of agents in a table", source->name);
     else if (!*skip_space(text))
         refuse_at(source, text, text, "the file is empty; a scenario starts with {\"version\": 1");
     else if (open && !strpbrk(stop, "]}"))
-        refuse_at(source, text, text + strlen(text), "the file ends before its brackets close; it may have been cut off");
+        refuse_at(source, text, text + strlen(text),
+                  "the file ends before its brackets close; it may have been cut off");
     else
-        refuse_at(source, text, stop, "this is not valid JSON; look here for a missing comma, colon, quote or bracket");
+        refuse_at(source, text, stop,
+                  "this is not valid JSON; look here for a missing comma, colon, quote or bracket");
     return NULL;
 }

@@ -13,5 +13,6 @@ enum {
 /* The caller deletes the result. */
 cJSON *parse_json(const Source *source, const char *text);
 
-/* Applies "PATH=VALUE". A list is entered by [index] or by .name; a value that is not JSON is text; null removes. */
+/* Applies "PATH=VALUE". A list is entered by [index] or by .name; a value that is not JSON is text; null
+ * removes. */
 bool override_json(const Source *source, cJSON *root, const char *assignment);

@@ -31,14 +31,16 @@ static cJSON *enter_list(Override *override, const cJSON *list) {
         cJSON_ArrayForEach (item, list) {
             const char *name = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(item, "name"));
             size_t size = name ? strlen(name) : 0;
-            if (name && strncmp(step, name, size) == 0 && ends_step(step[size]) && step + size > override->rest) {
+            if (name && strncmp(step, name, size) == 0 && ends_step(step[size]) &&
+                step + size > override->rest) {
                 found = item;
                 override->rest = step + size;
             }
         }
     }
     if (!found)
-        (void)refuse_override(override, "no such item in a list of %d; give an [index] from 0, or a .name", cJSON_GetArraySize(list));
+        (void)refuse_override(override, "no such item in a list of %d; give an [index] from 0, or a .name",
+                              cJSON_GetArraySize(list));
     return found;
 }
 
@@ -47,7 +49,8 @@ static cJSON *enter_object(Override *override, cJSON *object) {
     const char *step = override->rest + (*override->rest == '.');
     size_t size = strcspn(step, ".[=");
     if (size == 0 || !cJSON_IsObject(object)) {
-        (void)refuse_override(override, "there is nothing at \"%.40s\"; write a path such as groups[0].speed", override->rest);
+        (void)refuse_override(override, "there is nothing at \"%.40s\"; write a path such as groups[0].speed",
+                              override->rest);
         return NULL;
     }
     override->rest = step + size;
@@ -72,7 +75,8 @@ bool override_json(const Source *source, cJSON *root, const char *assignment) {
     if (item && !value)
         value = cJSON_CreateString(text);
     if (!value)
-        return fail(source->error, THRONG_OUT_OF_MEMORY, "%s: out of memory while applying --set", source->name);
+        return fail(source->error, THRONG_OUT_OF_MEMORY, "%s: out of memory while applying --set",
+                    source->name);
     if (cJSON_IsNull(value)) {
         cJSON_Delete(value);
         cJSON_Delete(cJSON_DetachItemViaPointer(parent, item));

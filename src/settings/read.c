@@ -7,7 +7,9 @@
 #include "settings/json.h"
 #include "settings/settings.h"
 
-enum { MAX_SETTINGS = 64 }; /* in one table */
+enum {
+    MAX_SETTINGS = 64
+}; /* in one table */
 
 /* Where a value stands: a key or an index, under its parent's place. */
 typedef struct Place {
@@ -24,13 +26,15 @@ static Words spell(const Place *place) {
     Words path = place && place->parent ? spell(place->parent) : (Words){""};
     size_t used = strlen(path.text);
     if (!place || place->key)
-        snprintf(path.text + used, sizeof path.text - used, "%s%.80s", used ? "." : "", place ? place->key : "the top level");
+        snprintf(path.text + used, sizeof path.text - used, "%s%.80s", used ? "." : "",
+                 place ? place->key : "the top level");
     else
         snprintf(path.text + used, sizeof path.text - used, "[%d]", place->index);
     return path;
 }
 
-#define refuse_place(source, place, format, ...) refuse_in(source, "%s: " format, spell(place).text, __VA_ARGS__)
+#define refuse_place(source, place, format, ...)                                                             \
+    refuse_in(source, "%s: " format, spell(place).text, __VA_ARGS__)
 
 static bool refuse_type(const Source *source, const Place *place, const cJSON *item, const char *wanted) {
     Words found;
@@ -41,12 +45,17 @@ static bool refuse_type(const Source *source, const Place *place, const cJSON *i
     else if (cJSON_IsArray(item))
         snprintf(found.text, sizeof found.text, "a list of %d", cJSON_GetArraySize(item));
     else
-        snprintf(found.text, sizeof found.text, "%s", cJSON_IsObject(item) ? "an object" : cJSON_IsNull(item) ? "null" : cJSON_IsTrue(item) ? "true" : "false");
+        snprintf(found.text, sizeof found.text, "%s",
+                 cJSON_IsObject(item) ? "an object"
+                 : cJSON_IsNull(item) ? "null"
+                 : cJSON_IsTrue(item) ? "true"
+                                      : "false");
     return refuse_place(source, place, "found %s; write %s", found.text, wanted);
 }
 
 /* Refuses a word that is not in the list, and suggests the nearest that is. */
-static bool refuse_word(const Source *source, const Place *place, const char *kind, const char *word, const char *const *words) {
+static bool refuse_word(const Source *source, const Place *place, const char *kind, const char *word,
+                        const char *const *words) {
     const char *nearest = nearest_word(word, words);
     if (nearest)
         return refuse_place(source, place, "unknown %s \"%.80s\"; did you mean \"%s\"?", kind, word, nearest);
@@ -55,18 +64,21 @@ static bool refuse_word(const Source *source, const Place *place, const char *ki
     return refuse_place(source, place, "unknown %s \"%.80s\"; choose from %s", kind, word, list.text);
 }
 
-static bool read_number(const Source *source, const Place *place, const Setting *setting, const cJSON *item, double *value) {
+static bool read_number(const Source *source, const Place *place, const Setting *setting, const cJSON *item,
+                        double *value) {
     bool whole = setting->type == SETTING_INTEGER;
     if (!cJSON_IsNumber(item) || (whole && item->valuedouble != floor(item->valuedouble)))
         return refuse_type(source, place, item, whole ? "a whole number" : "a number");
     *value = item->valuedouble;
     if (*value >= setting->low && *value <= setting->high)
         return true;
-    return refuse_place(source, place, "%.15g is out of range; give a value from %.16g to %.16g%s%s", *value, setting->low,
-                        setting->high, setting->unit ? " " : "", setting->unit ? setting->unit : "");
+    return refuse_place(source, place, "%.15g is out of range; give a value from %.16g to %.16g%s%s", *value,
+                        setting->low, setting->high, setting->unit ? " " : "",
+                        setting->unit ? setting->unit : "");
 }
 
-static bool read_numbers(const Source *source, const Place *place, const Setting *limits, const cJSON *list, int count, const char *form, double *values) {
+static bool read_numbers(const Source *source, const Place *place, const Setting *limits, const cJSON *list,
+                         int count, const char *form, double *values) {
     if (!cJSON_IsArray(list) || cJSON_GetArraySize(list) != count)
         return refuse_type(source, place, list, form);
     const cJSON *item = list->child;
@@ -86,16 +98,20 @@ static bool read_point(const Source *source, const Place *place, const cJSON *it
     return true;
 }
 
-static bool read_range(const Source *source, const Place *place, const Setting *setting, const cJSON *item, Range *range) {
+static bool read_range(const Source *source, const Place *place, const Setting *setting, const cJSON *item,
+                       Range *range) {
     double ends[2];
     bool single = cJSON_IsNumber(item);
-    if (single ? !read_number(source, place, setting, item, ends) : !read_numbers(source, place, setting, item, 2, "a number, or [low, high]", ends))
+    if (single ? !read_number(source, place, setting, item, ends)
+               : !read_numbers(source, place, setting, item, 2, "a number, or [low, high]", ends))
         return false;
     *range = (Range){ends[0], ends[!single]};
-    return range->low <= range->high || refuse_place(source, place, "%g is above %g; write [low, high]", range->low, range->high);
+    return range->low <= range->high ||
+           refuse_place(source, place, "%g is above %g; write [low, high]", range->low, range->high);
 }
 
-static bool read_choice(const Source *source, const Place *place, const Setting *setting, const cJSON *item, int32_t *choice) {
+static bool read_choice(const Source *source, const Place *place, const Setting *setting, const cJSON *item,
+                        int32_t *choice) {
     if (!cJSON_IsString(item))
         return refuse_type(source, place, item, "a word in quotes");
     for (*choice = 0; setting->choices[*choice]; ++*choice)
@@ -104,7 +120,8 @@ static bool read_choice(const Source *source, const Place *place, const Setting 
     return refuse_word(source, place, "value", item->valuestring, setting->choices);
 }
 
-static bool read_string(const Source *source, const Place *place, const Setting *setting, const cJSON *item, const char **text) {
+static bool read_string(const Source *source, const Place *place, const Setting *setting, const cJSON *item,
+                        const char **text) {
     if (!cJSON_IsString(item))
         return refuse_type(source, place, item, "text in quotes");
     size_t size = strlen(item->valuestring);
@@ -113,32 +130,39 @@ static bool read_string(const Source *source, const Place *place, const Setting 
     /* Only free prose, which may be empty, may run over lines. */
     for (size_t n = 0; n < size && setting->low > 0; n++)
         if ((unsigned char)item->valuestring[n] < ' ' || item->valuestring[n] == 0x7f)
-            return refuse_place(source, place, "byte %zu is a control character; in a path, write / for \\", n + 1);
+            return refuse_place(source, place, "byte %zu is a control character; in a path, write / for \\",
+                                n + 1);
     *text = arena_print(source->arena, source->error, "%s", item->valuestring);
     return *text != NULL;
 }
 
-static bool read_object(const Source *source, const Place *place, const SettingTable *table, const cJSON *object, char *block);
+static bool read_object(const Source *source, const Place *place, const SettingTable *table,
+                        const cJSON *object, char *block);
 
-static bool read_list(const Source *source, const Place *place, const Setting *setting, const cJSON *array, List *list) {
+static bool read_list(const Source *source, const Place *place, const Setting *setting, const cJSON *array,
+                      List *list) {
     if (!cJSON_IsArray(array))
-        return refuse_type(source, place, array, setting->table ? "a list, [{...}, {...}]" : "a list of points, [[x, y], [x, y]]");
+        return refuse_type(source, place, array,
+                           setting->table ? "a list, [{...}, {...}]" : "a list of points, [[x, y], [x, y]]");
     list->count = cJSON_GetArraySize(array);
     if (list->count < setting->low || list->count > setting->high)
-        return refuse_place(source, place, "the list holds %d; give from %.0f to %.0f", list->count, setting->low, setting->high);
+        return refuse_place(source, place, "the list holds %d; give from %.0f to %.0f", list->count,
+                            setting->low, setting->high);
     size_t size = setting->table ? setting->table->size : sizeof(Point);
     list->items = arena_allocate(source->arena, (size_t)list->count, size, source->error);
     const cJSON *item = array->child;
     for (int32_t n = 0; list->items && n < list->count; n++, item = item->next) {
         Place inner = {place, NULL, n};
         void *element = (char *)list->items + (size_t)n * size;
-        if (setting->table ? !read_object(source, &inner, setting->table, item, element) : !read_point(source, &inner, item, element))
+        if (setting->table ? !read_object(source, &inner, setting->table, item, element)
+                           : !read_point(source, &inner, item, element))
             return false;
     }
     return list->items != NULL;
 }
 
-static bool read_value(const Source *source, const Place *place, const Setting *setting, const cJSON *item, void *field) {
+static bool read_value(const Source *source, const Place *place, const Setting *setting, const cJSON *item,
+                       void *field) {
     double number = 0;
     List list = {0};
     Points *points = field;
@@ -163,7 +187,8 @@ static bool read_value(const Source *source, const Place *place, const Setting *
         return read_numbers(source, place, &COORDINATE, item, 3, "a point in space, [x, y, z]", field);
     case SETTING_POINT:
         points->count = 1;
-        return ALLOCATE(source->arena, points->at, 1, source->error) && read_point(source, place, item, points->at);
+        return ALLOCATE(source->arena, points->at, 1, source->error) &&
+               read_point(source, place, item, points->at);
     case SETTING_POINTS:
         read = read_list(source, place, setting, item, &list);
         *points = (Points){list.items, list.count};
@@ -191,7 +216,8 @@ static bool read_absent(const Source *source, const Place *place, const Setting 
     return read;
 }
 
-static bool check_alternatives(const Source *source, const Place *place, const SettingTable *table, const cJSON *const *given) {
+static bool check_alternatives(const Source *source, const Place *place, const SettingTable *table,
+                               const cJSON *const *given) {
     const char *names[MAX_SETTINGS + 1] = {0};
     int count = 0, chosen = 0;
     for (int n = 0; n < table->count; n++)
@@ -206,7 +232,8 @@ static bool check_alternatives(const Source *source, const Place *place, const S
     return refuse_place(source, place, "give exactly one of %s", list.text);
 }
 
-static bool read_object(const Source *source, const Place *place, const SettingTable *table, const cJSON *object, char *block) {
+static bool read_object(const Source *source, const Place *place, const SettingTable *table,
+                        const cJSON *object, char *block) {
     if (object && !cJSON_IsObject(object))
         return refuse_type(source, place, object, "an object, {...}");
     const char *names[MAX_SETTINGS + 1] = {0};
@@ -227,7 +254,8 @@ static bool read_object(const Source *source, const Place *place, const SettingT
     for (int n = 0; n < table->count; n++) {
         const Setting *setting = &table->settings[n];
         Place inner = {place, setting->name, 0};
-        if (given[n] ? !read_value(source, &inner, setting, given[n], block + setting->offset) : !read_absent(source, &inner, setting, block + setting->offset))
+        if (given[n] ? !read_value(source, &inner, setting, given[n], block + setting->offset)
+                     : !read_absent(source, &inner, setting, block + setting->offset))
             return false;
     }
     return check_alternatives(source, place, table, given);

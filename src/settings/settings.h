@@ -1,5 +1,5 @@
-/* Blocks of settings, each described by one table. Reading, checking, the JSON Schema and the reference page all
- * come from the tables, so they cannot drift apart. */
+/* Blocks of settings, each described by one table. Reading, checking, the JSON Schema and the reference page
+ * all come from the tables, so they cannot drift apart. */
 #pragma once
 
 #include "base/buffer.h"

@@ -20,9 +20,15 @@ needs_cuda = pytest.mark.skipif(
     not (BUILD / "standin/libcuda.so.1").exists() and not os.environ.get("THRONG_REQUIRE_CUDA"),
     reason="built without the CUDA toolkit",
 )
-needs_recordings = pytest.mark.skipif(not RECORDINGS, reason="THRONG_RECORDINGS names no folder of recordings")
-unsanitized = pytest.mark.skipif(bool(os.environ.get("THRONG_SANITIZED")), reason="the sanitizers' own memory is in the way")
-slow = pytest.mark.skipif(bool(os.environ.get("THRONG_SANITIZED")), reason="long, and reaches no code that shorter tests miss")
+needs_recordings = pytest.mark.skipif(
+    not RECORDINGS, reason="THRONG_RECORDINGS names no folder of recordings"
+)
+unsanitized = pytest.mark.skipif(
+    bool(os.environ.get("THRONG_SANITIZED")), reason="the sanitizers' own memory is in the way"
+)
+slow = pytest.mark.skipif(
+    bool(os.environ.get("THRONG_SANITIZED")), reason="long, and reaches no code that shorter tests miss"
+)
 
 
 def throng(*arguments, status=0, env=None, limits=None):
@@ -64,7 +70,14 @@ def scenario(*groups, frames=24, path="scene.json", **settings):
 def small_shot(frames=48, **settings):
     """Two groups round a pillar. Some leave at once, and some turn through due west."""
     return scenario(
-        crowd(box(-5, -3, 2, 3), 40, {"polygon": box(3, -3, 4, 3)}, name="leavers", on_arrival="leave", radius=[0.2, 0.3]),
+        crowd(
+            box(-5, -3, 2, 3),
+            40,
+            {"polygon": box(3, -3, 4, 3)},
+            name="leavers",
+            on_arrival="leave",
+            radius=[0.2, 0.3],
+        ),
         crowd(box(2, -3, 6, 3), 20, {"offset": [-9, 0]}, name="stayers"),
         frames=frames,
         obstacles=[{"circle": {"center": [0, 0], "radius": 0.8}}],
@@ -83,7 +96,9 @@ class Shot:
         assert np.all(np.diff(frame * (ids.max() + 1) + ids) > 0), "rows are not in order"
         for name in header[2:]:
             textual = name in ("group", "state")
-            values = np.full((frame.max() + 1, ids.max() + 1), "" if textual else np.nan, object if textual else float)
+            values = np.full(
+                (frame.max() + 1, ids.max() + 1), "" if textual else np.nan, object if textual else float
+            )
             values[frame, ids] = np.array(columns[name], values.dtype)
             assert textual or np.isfinite(values[frame, ids]).all()
             setattr(self, name, values)
@@ -102,4 +117,6 @@ def simulate(path, *options):
 
 
 def files_in(folder):
-    return {str(path.relative_to(folder)): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+    return {
+        str(path.relative_to(folder)): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()
+    }

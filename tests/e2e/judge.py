@@ -26,7 +26,9 @@ def distance_to_segment(points, a, b):
 
 def deepest_overlap(shot, first_frame=0):
     deepest = 0
-    for places, radii, present in zip(shot.position[first_frame:], shot.radius[first_frame:], shot.present[first_frame:], strict=True):
+    for places, radii, present in zip(
+        shot.position[first_frame:], shot.radius[first_frame:], shot.present[first_frame:], strict=True
+    ):
         z, r = places[present] @ [1, 1j], radii[present]
         overlap = 1 - abs(z[:, None] - z) / (r[:, None] + r)
         np.fill_diagonal(overlap, 0)
@@ -49,7 +51,9 @@ def assert_sound(shot, settle=0):
         a, b = np.reshape(ends, (2, 2))
         assert np.nanmin((distance_to_segment(after, a, b) - thickness) / shot.radius[1:]) >= 0.93
         straddles = cross(b - a, before - a) * cross(b - a, after - a) < 0
-        assert not np.any(straddles & (cross(after - before, a - before) * cross(after - before, b - before) < 0))
+        assert not np.any(
+            straddles & (cross(after - before, a - before) * cross(after - before, b - before) < 0)
+        )
     assert deepest_overlap(shot, max(round(settle * fps), 1)) <= 0.08
 
 
@@ -69,7 +73,11 @@ def arrival_times(shot):
             last_seen = shot.present[:, members].sum(axis=0)
             times += list(np.where(last_seen <= shot.scenario["frames"], last_seen, np.inf))
         else:
-            target = shot.position[0, members] + goal["offset"] if "offset" in goal else goal.get("point") or goal["points"]
+            target = (
+                shot.position[0, members] + goal["offset"]
+                if "offset" in goal
+                else goal.get("point") or goal["points"]
+            )
             near = np.linalg.norm(shot.position[:, members] - target, axis=-1) <= shot.radius[:, members]
             times += list(np.where(near.any(axis=0), near.argmax(axis=0), np.inf))
     return np.array(times) / shot.scenario.get("fps", 24)
@@ -78,5 +86,7 @@ def arrival_times(shot):
 def is_inside(points, polygon):
     inside = np.zeros(len(points), bool)
     for a, b in zip(np.array(polygon, float), np.roll(polygon, 1, axis=0), strict=True):
-        inside ^= ((a[1] > points[:, 1]) != (b[1] > points[:, 1])) & ((cross(b - a, points - a) > 0) == (b[1] > a[1]))
+        inside ^= ((a[1] > points[:, 1]) != (b[1] > points[:, 1])) & (
+            (cross(b - a, points - a) > 0) == (b[1] > a[1])
+        )
     return inside

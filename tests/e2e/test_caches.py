@@ -43,14 +43,26 @@ def test_instance_transforms_match_the_simulation(form, up, unit, first, fps):
     throng("run", path, "-o", form, "-o", "shot.csv")
     shot, (stage, instancer) = Shot("shot.csv"), open_crowd(form)
     assert (UsdGeom.GetStageUpAxis(stage), UsdGeom.GetStageMetersPerUnit(stage)) == (up.upper(), unit)
-    assert (stage.GetStartTimeCode(), stage.GetEndTimeCode(), stage.GetTimeCodesPerSecond()) == (first, first + 96, fps)
-    assert stage.GetDefaultPrim() and not shot.present[-1].all() and np.nanmax(abs(np.diff(shot.heading, axis=0))) > 6
+    assert (stage.GetStartTimeCode(), stage.GetEndTimeCode(), stage.GetTimeCodesPerSecond()) == (
+        first,
+        first + 96,
+        fps,
+    )
+    assert (
+        stage.GetDefaultPrim()
+        and not shot.present[-1].all()
+        and np.nanmax(abs(np.diff(shot.heading, axis=0))) > 6
+    )
     to_scenario = np.eye(3) if up == "z" else np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]])
     primvars, last_turns = UsdGeom.PrimvarsAPI(instancer), {}
     for frame in range(97):
         time, ids = first + frame, np.flatnonzero(shot.present[frame])
         assert list(instancer.GetIdsAttr().Get(time)) == list(ids)
-        assert list(primvars.GetPrimvar("group").Get(time)) == list(instancer.GetProtoIndicesAttr().Get(time)) == list(ids >= 40)
+        assert (
+            list(primvars.GetPrimvar("group").Get(time))
+            == list(instancer.GetProtoIndicesAttr().Get(time))
+            == list(ids >= 40)
+        )
         assert list(primvars.GetPrimvar("state").Get(time)) == [1] * len(ids)
         assert np.allclose(primvars.GetPrimvar("gaitPhase").Get(time), shot.gait[frame, ids], atol=1e-4)
         for part in (0, 0.25, 0.9) if frame < 96 else (0,):
@@ -59,13 +71,24 @@ def test_instance_transforms_match_the_simulation(form, up, unit, first, fps):
             matrices, kept = world_matrices(instancer, time + part)[stays], ids[stays]
             places = shot.position[frame, kept] * (1 - part) + shot.position[later, kept] * part
             assert np.allclose(matrices[:, 3, :3] @ to_scenario * unit, np.c_[places, 0 * kept], atol=2e-4)
-            headings = np.unwrap([shot.heading[frame, kept], shot.heading[later, kept]], axis=0).T @ [1 - part, part]
-            forward = np.c_[np.cos(headings), np.sin(headings), 0 * kept] * shot.radius[frame, kept, None] / 0.25
+            headings = np.unwrap([shot.heading[frame, kept], shot.heading[later, kept]], axis=0).T @ [
+                1 - part,
+                part,
+            ]
+            forward = (
+                np.c_[np.cos(headings), np.sin(headings), 0 * kept] * shot.radius[frame, kept, None] / 0.25
+            )
             assert np.allclose(matrices[:, 0, :3] @ to_scenario, forward, atol=4e-3)
-        turns = {n: np.array([q.GetReal(), *q.GetImaginary()]) for n, q in zip(ids, instancer.GetOrientationsAttr().Get(time), strict=True)}
+        turns = {
+            n: np.array([q.GetReal(), *q.GetImaginary()])
+            for n, q in zip(ids, instancer.GetOrientationsAttr().Get(time), strict=True)
+        }
         assert all(turn @ last_turns.get(n, turn) > 0.9 for n, turn in turns.items())
         last_turns = turns
-        written, needed = np.array(instancer.GetExtentAttr().Get(time)), np.array(instancer.ComputeExtentAtTime(time, time))
+        written, needed = (
+            np.array(instancer.GetExtentAttr().Get(time)),
+            np.array(instancer.ComputeExtentAtTime(time, time)),
+        )
         assert (written[0] <= needed[0] + 1e-4).all() and (written[1] >= needed[1]).all()
 
 
@@ -75,10 +98,21 @@ def test_the_built_in_figure_is_a_closed_person_sized_mesh(form):
     stage, instancer = open_crowd(form)
     for target in instancer.GetPrototypesRel().GetTargets():
         mesh = UsdGeom.Mesh(stage.GetPrimAtPath(target.AppendChild("Figure")))
-        points, counts, corners = (np.array(a.Get()) for a in (mesh.GetPointsAttr(), mesh.GetFaceVertexCountsAttr(), mesh.GetFaceVertexIndicesAttr()))
-        edges = [(a, b) for face in np.split(corners, counts.cumsum()[:-1]) for a, b in zip(face, np.roll(face, -1), strict=True)]
+        points, counts, corners = (
+            np.array(a.Get())
+            for a in (mesh.GetPointsAttr(), mesh.GetFaceVertexCountsAttr(), mesh.GetFaceVertexIndicesAttr())
+        )
+        edges = [
+            (a, b)
+            for face in np.split(corners, counts.cumsum()[:-1])
+            for a, b in zip(face, np.roll(face, -1), strict=True)
+        ]
         assert sorted(edges) == sorted((b, a) for a, b in edges)
-        assert points[:, 2].min() == 0 and 1.6 < points[:, 2].max() < 1.9 and len(mesh.GetDisplayColorAttr().Get()) == 1
+        assert (
+            points[:, 2].min() == 0
+            and 1.6 < points[:, 2].max() < 1.9
+            and len(mesh.GetDisplayColorAttr().Get()) == 1
+        )
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -86,8 +120,14 @@ def test_map_coordinates_and_an_empty_last_frame(form):
     group = people([[500000.1234, 5000000.5678]], {"offset": [1, 0]}, on_arrival="leave")
     throng("run", scenario(group, frames=48), "-o", form)
     stage, instancer = open_crowd(form)
-    assert np.allclose(world_matrices(instancer, 1001)[0, 3, :2], [500000.1234, 5000000.5678], atol=1e-4, rtol=0)
-    assert len(instancer.GetPositionsAttr().Get(stage.GetEndTimeCode())) == len(instancer.GetIdsAttr().Get(1049)) == 0
+    assert np.allclose(
+        world_matrices(instancer, 1001)[0, 3, :2], [500000.1234, 5000000.5678], atol=1e-4, rtol=0
+    )
+    assert (
+        len(instancer.GetPositionsAttr().Get(stage.GetEndTimeCode()))
+        == len(instancer.GetIdsAttr().Get(1049))
+        == 0
+    )
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -96,13 +136,24 @@ def test_prototypes_follow_their_weights_and_the_cache_can_move(form):
     for folder in ("job/cast", "job/out"):
         Path(folder).mkdir(parents=True)
     for asset, kind in zip(assets, ("Cube", "Sphere", "Cone"), strict=True):
-        Path("job", asset).write_text(f'#usda 1.0\n(defaultPrim = "A")\ndef {kind} "A" {{}}\ndef Capsule "B" {{}}\n')
-    cast = [{"asset": assets[0], "weight": 3}, {"asset": assets[1], "prim": "/B", "scale": 2}, {"asset": assets[2], "weight": 0}]
-    path = scenario(people([[-5, 0]]), crowd(box(0, 0, 90, 90), 5000, prototypes=cast), frames=1, path="job/scene.json")
+        Path("job", asset).write_text(
+            f'#usda 1.0\n(defaultPrim = "A")\ndef {kind} "A" {{}}\ndef Capsule "B" {{}}\n'
+        )
+    cast = [
+        {"asset": assets[0], "weight": 3},
+        {"asset": assets[1], "prim": "/B", "scale": 2},
+        {"asset": assets[2], "weight": 0},
+    ]
+    path = scenario(
+        people([[-5, 0]]), crowd(box(0, 0, 90, 90), 5000, prototypes=cast), frames=1, path="job/scene.json"
+    )
     assert throng("run", path, "-o", f"job/out/@ {form}").stderr == ""
     shutil.move("job", "moved")
     stage, instancer = open_crowd(f"moved/out/@ {form}")
-    kinds = [stage.GetPrimAtPath(target.AppendChild("Figure")).GetTypeName() for target in instancer.GetPrototypesRel().GetTargets()]
+    kinds = [
+        stage.GetPrimAtPath(target.AppendChild("Figure")).GetTypeName()
+        for target in instancer.GetPrototypesRel().GetTargets()
+    ]
     chosen = np.array(instancer.GetProtoIndicesAttr().Get(1002))
     assert kinds == ["Mesh", "Cube", "Capsule", "Cone"]
     assert np.bincount(chosen, minlength=4) == pytest.approx([1, 3750, 1250, 0], rel=0.08)
@@ -111,7 +162,17 @@ def test_prototypes_follow_their_weights_and_the_cache_can_move(form):
 
 def test_names_stay_text_everywhere():
     path = scenario(*[people([[2 * n, 0]], name=name) for n, name in enumerate(AWKWARD)], frames=1)
-    throng("run", path, "-o", "shot.csv", "-o", "shot.png", "--stats", "stats.json", *[f"--output={form}" for form in FORMS])
+    throng(
+        "run",
+        path,
+        "-o",
+        "shot.csv",
+        "-o",
+        "shot.png",
+        "--stats",
+        "stats.json",
+        *[f"--output={form}" for form in FORMS],
+    )
     with open("shot.csv", newline="", encoding="utf-8") as file:
         cells = [row["group"] for row in csv.DictReader(file)][: len(AWKWARD)]
     assert cells == [f"'{name}" if name.startswith("=") else name for name in AWKWARD]
@@ -124,15 +185,27 @@ def test_names_stay_text_everywhere():
 
 def test_clips_are_binary_small_and_hold_large_gaps_between_ids():
     leaving = crowd(box(0, 0, 300, 300), 40000, {"offset": [0, 0]}, on_arrival="leave")
-    throng("run", scenario(people([[-9, n] for n in range(20)]), leaving, people([[-19, 0]]), frames=1), "-o", "shot.usd")
+    throng(
+        "run",
+        scenario(people([[-9, n] for n in range(20)]), leaving, people([[-19, 0]]), frames=1),
+        "-o",
+        "shot.usd",
+    )
     clip = Path("shot.clips/frame.1001.usdc")
-    assert clip.read_bytes()[:8] == b"PXR-USDC" and clip.stat().st_size < 70 * 40000 and Path("shot.usd").stat().st_size < 30000
+    assert (
+        clip.read_bytes()[:8] == b"PXR-USDC"
+        and clip.stat().st_size < 70 * 40000
+        and Path("shot.usd").stat().st_size < 30000
+    )
     assert Sdf.Layer.FindOrOpen(str(clip.resolve())).ListAllTimeSamples() == [1001]
     stage, instancer = open_crowd("shot.usd")
     assert list(instancer.GetIdsAttr().Get(stage.GetEndTimeCode())) == [*range(20), 40020]
 
 
-@pytest.mark.parametrize(("name", "pattern"), [("shot.ply", "shot.{}.ply"), ("f_#####.ply", "f_{:05}.ply"), ("f%06d.ply", "f{:06}.ply")])
+@pytest.mark.parametrize(
+    ("name", "pattern"),
+    [("shot.ply", "shot.{}.ply"), ("f_#####.ply", "f_{:05}.ply"), ("f%06d.ply", "f{:06}.ply")],
+)
 def test_ply_sequences(name, pattern):
     throng("run", small_shot(), "-o", name, "-o", "shot.csv")
     shot = Shot("shot.csv")
@@ -142,7 +215,11 @@ def test_ply_sequences(name, pattern):
         ids = points["id"]
         assert list(ids) == list(np.flatnonzero(shot.present[frame]))
         assert np.allclose(np.c_[points["x"], points["y"]], shot.position[frame, ids], atol=1e-4)
-        assert np.allclose((points["orient4"] + 1j * points["orient3"]) ** 2, np.exp(1j * shot.heading[frame, ids]), atol=3e-3)
+        assert np.allclose(
+            (points["orient4"] + 1j * points["orient3"]) ** 2,
+            np.exp(1j * shot.heading[frame, ids]),
+            atol=3e-3,
+        )
     assert "earlier, longer run" in throng("run", "scene.json", "-o", name, "--frames", 5).stderr
 
 
@@ -155,7 +232,9 @@ def test_pedpy_loads_the_text():
 
 @unsanitized
 def test_memory_does_not_grow_with_the_shot():
-    path = scenario(crowd(box(0, 0, 50, 50), 1500, {"offset": [500, 0]}), preview={"width": 160, "height": 90})
+    path = scenario(
+        crowd(box(0, 0, 50, 50), 1500, {"offset": [500, 0]}), preview={"width": 160, "height": 90}
+    )
     outputs = [f"--output=shot.{ending}" for ending in ("csv", "usda", "usd", "png", "heat.png", "ply")]
     peaks = []
     for frames in ("260", "800"):

@@ -13,14 +13,25 @@ MODELS = ["orca", "social_force"]
 
 
 def turned(points, angle):
-    return [[x * math.cos(angle) - y * math.sin(angle), x * math.sin(angle) + y * math.cos(angle)] for x, y in points]
+    return [
+        [x * math.cos(angle) - y * math.sin(angle), x * math.sin(angle) + y * math.cos(angle)]
+        for x, y in points
+    ]
 
 
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize(("width", "angle", "fps"), [(0.56, 0, 24), (0.7, 0.5, 10), (0.98, 2.2, 60), (1.05, 0.785, 24)])
+@pytest.mark.parametrize(
+    ("width", "angle", "fps"), [(0.56, 0, 24), (0.7, 0.5, 10), (0.98, 2.2, 60), (1.05, 0.785, 24)]
+)
 def test_a_door_never_clogs_for_good(model, width, angle, fps):
     room = [[0, width / 2], [0, 4], [-8, 4], [-8, -4], [0, -4], [0, -width / 2]]
-    group = crowd(turned(box(-7, -3, -1, 3), angle), 40, {"polygon": turned(box(2, -2, 3, 2), angle)}, on_arrival="leave", model=model)
+    group = crowd(
+        turned(box(-7, -3, -1, 3), angle),
+        40,
+        {"polygon": turned(box(2, -2, 3, 2), angle)},
+        on_arrival="leave",
+        model=model,
+    )
     shot = simulate(scenario(group, obstacles=[{"wall": turned(room, angle)}], fps=fps, frames=110 * fps))
     assert_sound(shot)
     assert np.diff(np.sort(arrival_times(shot))).max() < 10
@@ -42,9 +53,25 @@ def test_own_goals_are_reached_through_clutter(seed):
     obstacles = []
     for x in range(-9, 10, 6):
         for y in range(-9, 10, 6):
-            shape = [[x + a, y + b] for a, b in turned([[-1.5, -1], [1.5, -1], [1.5, 1], [-1.5, 1]], draw.uniform(0, 6))]
-            obstacles.append(draw.choice([{"polygon": shape}, {"wall": shape}, {"circle": {"center": [x, y], "radius": 1.7}}]))
-    groups = [crowd(turned(box(-18, -12, -14, 12), angle), 25, {"offset": turned([[32, 0]], angle)[0]}, radius=[0.15, 0.4], model=MODELS[seed % 2]) for angle in (0, math.pi / 2)]
+            shape = [
+                [x + a, y + b]
+                for a, b in turned([[-1.5, -1], [1.5, -1], [1.5, 1], [-1.5, 1]], draw.uniform(0, 6))
+            ]
+            obstacles.append(
+                draw.choice(
+                    [{"polygon": shape}, {"wall": shape}, {"circle": {"center": [x, y], "radius": 1.7}}]
+                )
+            )
+    groups = [
+        crowd(
+            turned(box(-18, -12, -14, 12), angle),
+            25,
+            {"offset": turned([[32, 0]], angle)[0]},
+            radius=[0.15, 0.4],
+            model=MODELS[seed % 2],
+        )
+        for angle in (0, math.pi / 2)
+    ]
     shot = simulate(scenario(*groups, obstacles=obstacles, seed=seed, frames=24 * 60))
     assert_sound(shot)
     assert arrival_times(shot).max() < 50
@@ -62,7 +89,13 @@ def test_a_maze_is_solved_by_corners_and_by_a_field(count):
 
 def test_a_crowd_takes_the_width_of_a_street_round_a_corner():
     street = [[0, 0], [30, 0], [30, 40], [24, 40], [24, 6], [0, 6]]
-    shot = simulate(scenario(crowd(box(0, 0, 20, 6), 120, {"polygon": box(24, 39, 30, 40)}, on_arrival="leave"), boundary=street, frames=24 * 60))
+    shot = simulate(
+        scenario(
+            crowd(box(0, 0, 20, 6), 120, {"polygon": box(24, 39, 30, 40)}, on_arrival="leave"),
+            boundary=street,
+            frames=24 * 60,
+        )
+    )
     offsets = shot.x[np.nanargmin(abs(shot.y - 14), axis=0), np.arange(120)] - 24
     assert np.percentile(offsets, 90) - np.percentile(offsets, 10) > 3 and np.mean(offsets < 1) < 0.35
 
@@ -90,8 +123,12 @@ def test_a_start_and_a_stop_are_smooth_and_exact(model, fps):
 
 @pytest.mark.parametrize(("speed", "fps"), [(40, 1), (150, 24)])
 def test_walls_are_hard_at_any_speed_and_frame_rate(speed, fps):
-    group = crowd(box(-60, -5, -40, 5), 30, {"point": [900, 0]}, speed=speed, max_speed=speed, navigation="straight")
-    shot = simulate(scenario(group, obstacles=[{"wall": [[-80, -30], [0, 0], [-80, 30]]}], fps=fps, frames=5 * fps))
+    group = crowd(
+        box(-60, -5, -40, 5), 30, {"point": [900, 0]}, speed=speed, max_speed=speed, navigation="straight"
+    )
+    shot = simulate(
+        scenario(group, obstacles=[{"wall": [[-80, -30], [0, 0], [-80, 30]]}], fps=fps, frames=5 * fps)
+    )
     assert_sound(shot)
     assert shot.x[-1].max() > -3
 
@@ -99,7 +136,9 @@ def test_walls_are_hard_at_any_speed_and_frame_rate(speed, fps):
 @pytest.mark.parametrize("model", MODELS)
 def test_those_who_stand_make_way_and_go_back(model):
     standing = people([[0.7 * column, 0.7 * row] for column in range(4) for row in range(-8, 9)], model=model)
-    shot = simulate(scenario(people([[-4, 0], [-5, 0.1]], {"offset": [12, 0]}, model=model), standing, frames=24 * 30))
+    shot = simulate(
+        scenario(people([[-4, 0], [-5, 0.1]], {"offset": [12, 0]}, model=model), standing, frames=24 * 30)
+    )
     assert_sound(shot)
     assert arrival_times(shot).max() < 20
     away = np.linalg.norm(shot.position[:, 2:] - shot.position[0, 2:], axis=-1)
@@ -135,13 +174,19 @@ def test_hundreds_at_one_point_come_to_true_rest():
     shot = simulate(scenario(crowd(box(-25, -10, -5, 10), 400, {"point": [5, 0]}), frames=24 * 80))
     assert_sound(shot)
     assert_at_rest(shot, 75)
-    assert np.hypot(shot.x[-1] - 5, shot.y[-1]).max() < 16  # they come from one side; a full disc would reach 7 m
+    assert (
+        np.hypot(shot.x[-1] - 5, shot.y[-1]).max() < 16
+    )  # they come from one side; a full disc would reach 7 m
 
 
 def test_people_slow_down_in_a_thick_crowd_unless_they_march():
     speeds = []
     for spacing, slows in ((2, True), (0.9, True), (0.6, True), (0.6, False)):
-        ranks = people([[spacing * (n // 5), spacing * (n % 5)] for n in range(200)], {"offset": [99, 0]}, slow_in_crowds=slows)
+        ranks = people(
+            [[spacing * (n // 5), spacing * (n % 5)] for n in range(200)],
+            {"offset": [99, 0]},
+            slow_in_crowds=slows,
+        )
         speeds.append(simulate(scenario(ranks, frames=72)).vx[-1, :100].mean())
     assert speeds[0] > 1.32 and speeds[1] < speeds[0] - 0.05 and speeds[2] < 0.7 and speeds[3] > 1.32
 
@@ -149,8 +194,14 @@ def test_people_slow_down_in_a_thick_crowd_unless_they_march():
 @pytest.mark.parametrize("goal", [{"point": [0, 0]}, {"polygon": box(-1, -1, 1, 1)}])
 @pytest.mark.parametrize("shape", ["wall", "polygon"])
 def test_an_unreachable_goal_is_reported_once_and_nobody_grinds(goal, shape):
-    shot = simulate(scenario(crowd(box(4, -3, 9, 3), 25, goal), obstacles=[{shape: box(-2, -2, 2, 2) + [[-2, -2]]}]))
-    assert shot.warnings.count("\n") == 1 and "25 agents cannot reach" in shot.warnings and "id 0" in shot.warnings
+    shot = simulate(
+        scenario(crowd(box(4, -3, 9, 3), 25, goal), obstacles=[{shape: box(-2, -2, 2, 2) + [[-2, -2]]}])
+    )
+    assert (
+        shot.warnings.count("\n") == 1
+        and "25 agents cannot reach" in shot.warnings
+        and "id 0" in shot.warnings
+    )
     assert shot.strides.max() == 0 and (shot.state == "stranded").all()
 
 
@@ -168,7 +219,11 @@ def test_a_goal_on_a_wall_is_reached(count):
 
 
 def test_a_field_too_large_is_refused_with_a_cell_size_that_fits():
-    path = scenario(crowd(box(5, 5, 15, 15), 20, {"polygon": box(5990, 0, 6000, 9)}), boundary=box(0, 0, 6000, 6000), frames=0)
+    path = scenario(
+        crowd(box(5, 5, 15, 15), 20, {"polygon": box(5990, 0, 6000, 9)}),
+        boundary=box(0, 0, 6000, 6000),
+        frames=0,
+    )
     message = throng("check", path, status=2).stderr
     size = float(message.split("set cell_size to ")[1].split()[0])
     assert "cannot reach" not in throng("check", path, "--set", f"fields.cell_size={size}").stderr
@@ -189,5 +244,7 @@ def test_changing_one_group_does_not_reshuffle_another():
     kept = crowd(box(0, 0, 9, 9), 30, name="kept", radius=[0.2, 0.3])
     alone = simulate(scenario(kept, frames=0))
     joined = simulate(scenario(crowd(box(20, 0, 29, 9), 7, name="new"), kept, frames=0))
-    assert np.array_equal(alone.position[0], joined.position[0, 7:]) and np.array_equal(alone.radius[0], joined.radius[0, 7:])
+    assert np.array_equal(alone.position[0], joined.position[0, 7:]) and np.array_equal(
+        alone.radius[0], joined.radius[0, 7:]
+    )
     assert not np.array_equal(simulate("scene.json", "--seed", 2).position, joined.position)

@@ -13,18 +13,36 @@ from pathlib import Path
 import pytest
 from pxr import Usd
 
-from harness import ROOT, STANDIN, THRONG, Shot, box, crowd, files_in, needs_cuda, scenario, small_shot, throng
+from harness import (
+    ROOT,
+    STANDIN,
+    THRONG,
+    Shot,
+    box,
+    crowd,
+    files_in,
+    needs_cuda,
+    scenario,
+    small_shot,
+    throng,
+)
 
 ENDINGS = ["csv", "txt", "usd", "usda", "ply", "png", "####.png", "heat.png", "mp4"]
 
 
 def into(folder, endings=ENDINGS):
     Path(folder).mkdir(exist_ok=True)
-    return [*(f"--output={folder}/shot.{ending}" for ending in endings), f"--checkpoint={folder}/state", "--resume"]
+    return [
+        *(f"--output={folder}/shot.{ending}" for ending in endings),
+        f"--checkpoint={folder}/state",
+        "--resume",
+    ]
 
 
 def start(*arguments):
-    return subprocess.Popen([THRONG, "run", *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        [THRONG, "run", *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    )
 
 
 def saved_frame(path):
@@ -41,7 +59,9 @@ def test_killing_at_random_moments_gives_the_unbroken_runs_files(seed):
     path, draw, kills = small_shot(80), random.Random(seed), 0
     throng("run", path, *into("unbroken"))
     while True:
-        with start(path, *into("broken"), "--checkpoint-every", 0.02, "--backend", draw.choice(["cpu", "scalar"])) as process:
+        with start(
+            path, *into("broken"), "--checkpoint-every", 0.02, "--backend", draw.choice(["cpu", "scalar"])
+        ) as process:
             # The later kills fall while the files are built and published.
             wait_for_frame(process, "broken/state", min(saved_frame("broken/state") + draw.randrange(12), 80))
             time.sleep(draw.uniform(0, 0.02 + 0.002 * kills**2))
@@ -56,7 +76,9 @@ def test_killing_at_random_moments_gives_the_unbroken_runs_files(seed):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_the_shot_at_a_frame_with_usable_files(stop):
     path = scenario(crowd(box(0, 0, 20, 20), 100, {"offset": [900, 0]}), frames=20000)
-    with start(path, *into(".", ["csv", "usd", "usda", "png"]), "--checkpoint-every", 0.01, "--stats", "stats.json") as process:
+    with start(
+        path, *into(".", ["csv", "usd", "usda", "png"]), "--checkpoint-every", 0.01, "--stats", "stats.json"
+    ) as process:
         wait_for_frame(process, "state", 3)
         process.send_signal(stop)
         assert "--resume goes on" in process.communicate()[1] and process.returncode == 1
@@ -72,7 +94,9 @@ def test_a_shot_moves_between_backends_and_can_be_made_longer():
     path, endings = small_shot(), ["csv", "usd", "ply", "png"]
     throng("run", path, *into("unbroken", endings), "--backend", "scalar")
     for frames, backend in ((0, "cpu"), (10, "cuda"), (30, "scalar"), (48, "cuda")):
-        done = throng("run", path, *into("parts", endings), "--frames", frames, "--backend", backend, env=STANDIN)
+        done = throng(
+            "run", path, *into("parts", endings), "--frames", frames, "--backend", backend, env=STANDIN
+        )
         assert done.stderr == ""
     assert "18 frames" in done.stdout and files_in("parts") == files_in("unbroken")
 
@@ -84,7 +108,9 @@ def test_repeating_a_finished_command_simulates_nothing():
     assert done.stderr == "" and " 0 frames" in done.stdout and files_in("out") == before
 
 
-@pytest.mark.parametrize("spoil", [Path.unlink, lambda path: path.write_bytes(path.read_bytes()[:-9] + b"changed!\n")])
+@pytest.mark.parametrize(
+    "spoil", [Path.unlink, lambda path: path.write_bytes(path.read_bytes()[:-9] + b"changed!\n")]
+)
 @pytest.mark.parametrize("file", ["shot.csv", "shot.clips/frame.1003.usdc"])
 def test_lost_frames_are_made_again(spoil, file):
     path, endings = small_shot(), ["csv", "usd"]
@@ -111,7 +137,11 @@ def replaced(data, at, new):
         (lambda data: replaced(data, 500, bytes([data[500] ^ 1])), [], "checksum is wrong"),
         (lambda data: with_checksum(replaced(data, 8, b"\2")), [], "version 2"),
         (lambda data: with_checksum(replaced(data, 28, b"\xff\xff")), [], "not of this scene"),
-        (lambda data: with_checksum(replaced(data, 40 + 16 * data[28] + 8, b"\x77")), [], "not of this scene"),
+        (
+            lambda data: with_checksum(replaced(data, 40 + 16 * data[28] + 8, b"\x77")),
+            [],
+            "not of this scene",
+        ),
         (lambda data: b"somebody's notes", [], "not a checkpoint"),
         (bytes, ["--seed", 2], "another scenario"),
         (bytes, ["--set", "groups[0].speed=1"], "another scenario"),
@@ -131,7 +161,9 @@ def test_a_checkpoint_knows_the_table_and_not_the_layout_of_the_text():
     Path("agents.csv").write_text("x,y\n0,0\n")
     path = scenario({"spawn": {"file": "agents.csv"}})
     throng("run", path, *into(".", []), "--frames", 3)
-    Path(path).write_text(json.dumps(json.loads(Path(path).read_text()) | {"description": "new"}, indent=4, sort_keys=True))
+    Path(path).write_text(
+        json.dumps(json.loads(Path(path).read_text()) | {"description": "new"}, indent=4, sort_keys=True)
+    )
     assert "resumed at frame 3" in throng("run", path, *into(".", [])).stdout
     Path("agents.csv").write_text("x,y\n0,1\n")
     assert "another scenario" in throng("run", path, *into(".", []), status=2).stderr
@@ -142,7 +174,9 @@ def test_a_disk_that_fills_up_never_harms_an_earlier_cache(ending):
     options = into("out", [ending])[:1]
     throng("run", small_shot(), *options)
     before = files_in("out")
-    message = throng("run", "scene.json", *options, "--seed", 2, status=1, limits={resource.RLIMIT_FSIZE: 2000}).stderr
+    message = throng(
+        "run", "scene.json", *options, "--seed", 2, status=1, limits={resource.RLIMIT_FSIZE: 2000}
+    ).stderr
     assert f"out/shot.{ending}: cannot write it: File too large" in message and files_in("out") == before
 
 
@@ -174,8 +208,19 @@ def test_two_runs_cannot_write_one_file():
 
 
 def test_the_slurm_script_runs_its_take_and_can_be_repeated():
-    env = {"SLURM_ARRAY_TASK_ID": "7", "SLURM_CPUS_PER_TASK": "1", "THRONG": str(THRONG), "PATH": "/usr/bin:/bin"}
+    env = {
+        "SLURM_ARRAY_TASK_ID": "7",
+        "SLURM_CPUS_PER_TASK": "1",
+        "THRONG": str(THRONG),
+        "PATH": "/usr/bin:/bin",
+    }
     for _ in range(2):
-        subprocess.run([ROOT / "examples/slurm/takes.sbatch", small_shot(), "my takes", "--set", "fps=12"], env=env, check=True)
+        subprocess.run(
+            [ROOT / "examples/slurm/takes.sbatch", small_shot(), "my takes", "--set", "fps=12"],
+            env=env,
+            check=True,
+        )
     stats = json.loads(Path("my takes/take-7/stats.json").read_text())
-    assert (stats["seed"], stats["fps"], stats["resumed_at"]) == (7, 12, 48) and Path("my takes/take-7/shot.usd").exists()
+    assert (stats["seed"], stats["fps"], stats["resumed_at"]) == (7, 12, 48) and Path(
+        "my takes/take-7/shot.usd"
+    ).exists()

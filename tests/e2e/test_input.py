@@ -55,10 +55,16 @@ def test_broken_text(text, words):
         ("groups=[]", "groups: the list holds 0"),
         ("groups[0].speed=[2, 1]", "groups[0].speed: 2 is above 1"),
         ("groups[0].model=orka", 'did you mean "orca"'),
-        ("groups[0].orca.max_neighbours=5", 'groups[0].orca.max_neighbours: unknown key "max_neighbours"; did you mean "max_neighbors"'),
+        (
+            "groups[0].orca.max_neighbours=5",
+            'groups[0].orca.max_neighbours: unknown key "max_neighbours"; did you mean "max_neighbors"',
+        ),
         ("groups[0].spawn.count=null", "groups[0].spawn.count: this key is missing"),
         ("groups[0].spawn.points=[[0, 9]]", "groups[0].spawn: give exactly one of points, polygon or file"),
-        ("groups[0].spawn.polygon=[[0, 0], [1, 1], [2, 2]]", "groups[0].spawn.polygon: the points lie on one line"),
+        (
+            "groups[0].spawn.polygon=[[0, 0], [1, 1], [2, 2]]",
+            "groups[0].spawn.polygon: the points lie on one line",
+        ),
         ("groups[0].spawn.count=40000000", "do not fit"),
         ('groups[0].goal={"points": [[1, 1]]}', "groups[0].goal.points: there are 1 for 40 agents"),
         ('groups[0].goal={"point": [1, 2, 3]}', "groups[0].goal.point: found a list of 3"),
@@ -78,7 +84,9 @@ def test_bad_values(setting, words):
 
 
 def test_a_point_outside_the_boundary():
-    assert "groups[0].spawn.points[1]: (9, 0) lies outside the boundary" in refusal(scenario(people([[0, 0], [9, 0]]), boundary=box(-1, -1, 1, 1)))
+    assert "groups[0].spawn.points[1]: (9, 0) lies outside the boundary" in refusal(
+        scenario(people([[0, 0], [9, 0]]), boundary=box(-1, -1, 1, 1))
+    )
 
 
 def test_a_file_past_the_limit_is_refused_unread():
@@ -92,8 +100,15 @@ def test_overrides_equal_an_edited_file():
     edited["groups"][1].update(speed=[0.5, 0.9], model="social_force", orca={"time_horizon": 3})
     edited["obstacles"], edited["seed"] = [], 5
     Path("edited.json").write_text(json.dumps(edited))
-    settings = ["groups.stayers.speed=[0.5, 0.9]", "groups[1].model=social_force", "groups[1].orca.time_horizon=3", "obstacles[0]=null"]
-    done = throng("run", "scene.json", "-o", "set.csv", "--seed=5", *[f"--set={setting}" for setting in settings])
+    settings = [
+        "groups.stayers.speed=[0.5, 0.9]",
+        "groups[1].model=social_force",
+        "groups[1].orca.time_horizon=3",
+        "obstacles[0]=null",
+    ]
+    done = throng(
+        "run", "scene.json", "-o", "set.csv", "--seed=5", *[f"--set={setting}" for setting in settings]
+    )
     throng("run", "edited.json", "-o", "edited.csv")
     assert Path("set.csv").read_bytes() == Path("edited.csv").read_bytes()
     assert "groups[1].orca has no effect" in done.stderr
@@ -144,10 +159,28 @@ def test_bad_tables(text, words):
 
 @unsanitized
 def test_running_out_of_memory_is_an_error_at_any_point():
-    path = scenario(crowd(box(0, 0, 300, 300), 60000, {"polygon": box(301, 0, 302, 9)}), crowd(box(0, 0, 9, 9), 5, {"offset": [50, 0]}), obstacles=[{"wall": [[20, -5], [20, 305]]}], frames=1)
+    path = scenario(
+        crowd(box(0, 0, 300, 300), 60000, {"polygon": box(301, 0, 302, 9)}),
+        crowd(box(0, 0, 9, 9), 5, {"offset": [50, 0]}),
+        obstacles=[{"wall": [[20, -5], [20, 305]]}],
+        frames=1,
+    )
     statuses = []
     for megabytes in range(4, 200, 7):
-        done = throng("run", path, "-o", "shot.usd", "-o", "shot.png", "--backend", "cpu", "--threads", 1, status=(0, 1), limits={resource.RLIMIT_DATA: megabytes << 20})
+        done = throng(
+            "run",
+            path,
+            "-o",
+            "shot.usd",
+            "-o",
+            "shot.png",
+            "--backend",
+            "cpu",
+            "--threads",
+            1,
+            status=(0, 1),
+            limits={resource.RLIMIT_DATA: megabytes << 20},
+        )
         statuses.append(done.returncode)
         if done.returncode == 0:
             break
@@ -168,4 +201,6 @@ def test_the_schema_refuses_what_the_program_does():
 
 
 def test_the_reference_page_is_current():
-    assert (ROOT / "docs/scenario-keys.md").read_text() == throng("schema", "--markdown").stdout, "run ./dev format"
+    assert (ROOT / "docs/scenario-keys.md").read_text() == throng("schema", "--markdown").stdout, (
+        "run ./dev format"
+    )

@@ -29,7 +29,13 @@ def centre_of(pixels, colour):
 
 def test_a_top_view_shows_agents_walls_goals_and_trails_in_place():
     walker = people([[-6, 3]], {"polygon": box(7, 1, 9, 5)}, radius=0.5, navigation="straight")
-    path = scenario(walker, people([[2, -5]], radius=1), obstacles=[{"polygon": box(-8, -8, -5, -5)}], frames=96, preview=VIEW)
+    path = scenario(
+        walker,
+        people([[2, -5]], radius=1),
+        obstacles=[{"polygon": box(-8, -8, -5, -5)}],
+        frames=96,
+        preview=VIEW,
+    )
     throng("run", path, "-o", "shot.png")
     pixels = picture()
     floor = at(pixels, 4.4, -2.4)
@@ -43,7 +49,17 @@ def test_a_top_view_shows_agents_walls_goals_and_trails_in_place():
 
 def test_a_camera_projects_by_perspective():
     camera = {"position": [0, -10, 1], "target": [0, 0, 1], "field_of_view": np.pi / 2}
-    throng("run", scenario(people([[2, -6]]), people([[2, 6]]), frames=0, preview={"width": 800, "height": 400, "camera": camera}), "-o", "shot.png")
+    throng(
+        "run",
+        scenario(
+            people([[2, -6]]),
+            people([[2, 6]]),
+            frames=0,
+            preview={"width": 800, "height": 400, "camera": camera},
+        ),
+        "-o",
+        "shot.png",
+    )
     pixels = picture()[40:360]
     for lit, depth in ((pixels[..., 0] - pixels[..., 2] > 40, 4), (pixels[..., 2] - pixels[..., 0] > 40, 16)):
         rows, columns = np.nonzero(lit)
@@ -53,8 +69,14 @@ def test_a_camera_projects_by_perspective():
 
 @pytest.mark.parametrize("color_by", ["speed", "density"])
 def test_more_is_lighter(color_by):
-    packed = people([[-7 + 0.52 * (n % 7), 4 + 0.52 * (n // 7)] for n in range(49)], {"offset": [50, 0]}, slow_in_crowds=False)
-    path = scenario(packed, people([[0, -5]], radius=0.4), preview=VIEW | {"color_by": color_by, "trails": False})
+    packed = people(
+        [[-7 + 0.52 * (n % 7), 4 + 0.52 * (n // 7)] for n in range(49)],
+        {"offset": [50, 0]},
+        slow_in_crowds=False,
+    )
+    path = scenario(
+        packed, people([[0, -5]], radius=0.4), preview=VIEW | {"color_by": color_by, "trails": False}
+    )
     throng("run", path, "-o", "shot.png")
     lightness = picture().sum(axis=-1)
     assert lightness[40:130].max() > lightness[280:320].max() + 100 > 350
@@ -70,7 +92,14 @@ def test_a_huge_crowd_is_neither_invisible_nor_a_blot():
 def test_the_heat_map_shows_a_queue_as_slow_and_dense():
     walls = [{"wall": [[0, -10], [0, -0.4]]}, {"wall": [[0, 0.4], [0, 10]]}]
     group = crowd(box(-8, -4, -1, 4), 80, {"polygon": box(9, -9, 10, 9)}, on_arrival="leave")
-    throng("run", scenario(group, obstacles=walls, boundary=box(-10, -10, 10, 10), frames=720, preview=VIEW | {"width": 800}), "-o", "shot.heat.png")
+    throng(
+        "run",
+        scenario(
+            group, obstacles=walls, boundary=box(-10, -10, 10, 10), frames=720, preview=VIEW | {"width": 800}
+        ),
+        "-o",
+        "shot.heat.png",
+    )
     speed, density = np.hsplit(picture("shot.heat.png").sum(axis=-1), 2)
     assert at(speed, 1.5, 0) > at(speed, -1.5, 0) + 100 and at(density, -1.5, 0) > at(density, 4, 0) + 100
 
@@ -87,5 +116,9 @@ def test_sequences_and_video_hold_every_frame():
 
 
 def test_a_missing_ffmpeg_is_known_before_the_shot():
-    message = throng("run", small_shot(10**7), "-o", "shot.png", "-o", "shot.mp4", status=1, env={"PATH": "."}).stderr
-    assert "no ffmpeg is on the PATH" in message and [path.name for path in Path().iterdir()] == ["scene.json"]
+    message = throng(
+        "run", small_shot(10**7), "-o", "shot.png", "-o", "shot.mp4", status=1, env={"PATH": "."}
+    ).stderr
+    assert "no ffmpeg is on the PATH" in message and [path.name for path in Path().iterdir()] == [
+        "scene.json"
+    ]

@@ -48,7 +48,9 @@ def test_wrong_arguments(arguments, words):
 def test_the_summaries():
     done = throng("run", small_shot(), "--stats", "stats.json")
     stats = json.loads(Path("stats.json").read_text())
-    assert done.stderr == "" and "60 agents, 48 frames" in done.stdout and f"{stats['left']} left" in done.stdout
+    assert (
+        done.stderr == "" and "60 agents, 48 frames" in done.stdout and f"{stats['left']} left" in done.stdout
+    )
     assert stats["complete"] and stats["left"] > 0 and stats["left"] + stats["walking"] == 60
     assert "stayers: 20, ids 40 to 59" in throng("check", "scene.json").stdout
 
@@ -78,7 +80,11 @@ def test_auto_takes_a_gpu_only_if_it_agrees():
         "failing": checksum(env=STANDIN | {"THRONG_STANDIN_FAIL_AT": "150"}),
     }
     assert [run["backend"] == "cuda" for run in runs.values()] == [True, False, False, False]
-    assert runs["hidden"]["warnings"] == "" and "differ" in runs["wrong"]["warnings"] and "made to fail" in runs["failing"]["warnings"]
+    assert (
+        runs["hidden"]["warnings"] == ""
+        and "differ" in runs["wrong"]["warnings"]
+        and "made to fail" in runs["failing"]["warnings"]
+    )
     assert {run["checksum"] for run in runs.values()} == {checksum("--backend", "scalar")["checksum"]}
     assert checksum("--seed", 2)["checksum"] != runs["good"]["checksum"]
 
@@ -86,11 +92,18 @@ def test_auto_takes_a_gpu_only_if_it_agrees():
 @needs_cuda
 @pytest.mark.parametrize(
     ("setting", "words"),
-    [({"CUDA_VISIBLE_DEVICES": ""}, "no usable GPU"), ({"THRONG_STANDIN_MEMORY": "4300000"}, "out of memory"), ({"THRONG_STANDIN_FAIL_AT": "400"}, "CUDA failed")],
+    [
+        ({"CUDA_VISIBLE_DEVICES": ""}, "no usable GPU"),
+        ({"THRONG_STANDIN_MEMORY": "4300000"}, "out of memory"),
+        ({"THRONG_STANDIN_FAIL_AT": "400"}, "CUDA failed"),
+    ],
 )
 def test_cuda_failures_are_named_and_leave_nothing(setting, words):
     path = small_shot(groups=[crowd(box(0, 0, 60, 60), 2000)])
-    assert words in throng("run", path, "--backend", "cuda", "-o", "shot.csv", status=1, env=STANDIN | setting).stderr
+    assert (
+        words
+        in throng("run", path, "--backend", "cuda", "-o", "shot.csv", status=1, env=STANDIN | setting).stderr
+    )
     assert [file.name for file in Path().iterdir()] == [path]
 
 
@@ -115,7 +128,9 @@ def test_bench_reports_stages_and_never_times_the_stand_in():
 
 @needs_cuda
 def test_the_ptx_has_only_exactly_rounded_float_instructions():
-    instructions = set(re.findall(r"^\s+(?:@!?%p\d+\s+)?([a-z][\w.]+)\s", (BUILD / "cuda/throng.ptx").read_text(), re.M))
+    instructions = set(
+        re.findall(r"^\s+(?:@!?%p\d+\s+)?([a-z][\w.]+)\s", (BUILD / "cuda/throng.ptx").read_text(), re.M)
+    )
     floats = {name for name in instructions if re.search(r"\.f(16|32|64)", name)}
     assert {"div.rn.f32", "sqrt.rn.f32", "mul.rn.f32", "add.rn.f32"} <= floats
     assert not {name for name in floats if re.search(r"^(fma|mad|atom|red)\.|approx|ftz|full|f64|f16", name)}
@@ -133,14 +148,20 @@ def test_no_kernel_spills_on_any_card():
 
 
 def test_the_shared_library_exports_the_header_and_needs_no_cuda():
-    symbols = subprocess.check_output(["nm", "-D", "--defined-only", "-j", BUILD / "libthrong.so"], text=True).split()
+    symbols = subprocess.check_output(
+        ["nm", "-D", "--defined-only", "-j", BUILD / "libthrong.so"], text=True
+    ).split()
     declared = re.findall(r"THRONG_API[^;(]*?(throng_\w+)\(", (ROOT / "include/throng/throng.h").read_text())
     assert sorted(symbols) == sorted(declared)
-    assert "cuda" not in subprocess.check_output(["objdump", "-p", BUILD / "libthrong.so"], text=True).replace(str(BUILD), "")
+    assert "cuda" not in subprocess.check_output(
+        ["objdump", "-p", BUILD / "libthrong.so"], text=True
+    ).replace(str(BUILD), "")
 
 
 def test_measure_on_a_march_with_known_answers():
-    ranks = people([[-2 - n, y] for n in range(20) for y in (0, 1)], {"offset": [30, 0]}, speed=1, slow_in_crowds=False)
+    ranks = people(
+        [[-2 - n, y] for n in range(20) for y in (0, 1)], {"offset": [30, 0]}, speed=1, slow_in_crowds=False
+    )
     throng("run", scenario(ranks, frames=25 * 35, fps=25), "-o", "shot.csv", "-o", "shot.txt")
     for path in ("shot.csv", "shot.txt"):
         where = ("--line", "0,-1,0,2", "--area", "0,-0.5,4,1.5", "--from", 8, "--to", 20)
@@ -148,7 +169,11 @@ def test_measure_on_a_march_with_known_answers():
         assert (figures["people"], figures["fps"]) == (40, 25)
         assert [figures[key] for key in ("flow", "density", "speed")] == pytest.approx([2, 1, 1], rel=0.05)
     figures = json.loads(throng("measure", "shot.csv", "--json").stdout)
-    assert figures["arrivals"] == 40 and figures["overlap"] == 0 and figures["median_arrival"] == pytest.approx(30.3, abs=0.5)
+    assert (
+        figures["arrivals"] == 40
+        and figures["overlap"] == 0
+        and figures["median_arrival"] == pytest.approx(30.3, abs=0.5)
+    )
     throng("run", scenario(people([[0, 0], [0.4, 0]]), frames=1), "-o", "shot.csv")
     assert re.search(r"deepest overlap +0.20", throng("measure", "shot.csv").stdout)
 

@@ -20,7 +20,9 @@ def having(*keys):
 def judge_walk(shot, expected, patience=1):
     assert_sound(shot, expected.get("settle", 0))
     if "arrive_by" in expected:
-        assert expected.get("arrive_after", 0) <= arrival_times(shot).max() <= expected["arrive_by"] * patience
+        assert (
+            expected.get("arrive_after", 0) <= arrival_times(shot).max() <= expected["arrive_by"] * patience
+        )
     if "rest_after" in expected:
         assert_at_rest(shot, expected["rest_after"] * patience)
     if "end_inside" in expected:

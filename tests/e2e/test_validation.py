@@ -15,7 +15,9 @@ MEASURED = {
     "bottleneck": {"flow": 1.16},
     "two-way": {"density": 1.00, "speed": 1.03, "flow": 4.07},
 }
-each_experiment = pytest.mark.parametrize("experiment", validate.EXPERIMENTS, ids=lambda experiment: experiment.scenario)
+each_experiment = pytest.mark.parametrize(
+    "experiment", validate.EXPERIMENTS, ids=lambda experiment: experiment.scenario
+)
 
 
 @needs_recordings

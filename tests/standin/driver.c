@@ -66,10 +66,12 @@ static CUresult begin_turn(bool needs_context, bool may_fail) {
         return CUDA_ERROR_UNKNOWN;
     if (!initialized)
         return CUDA_ERROR_NOT_INITIALIZED;
-    return needs_context && (pushed == 0 || throng_standin.context_uses == 0) ? CUDA_ERROR_INVALID_CONTEXT : CUDA_SUCCESS;
+    return needs_context && (pushed == 0 || throng_standin.context_uses == 0) ? CUDA_ERROR_INVALID_CONTEXT
+                                                                              : CUDA_SUCCESS;
 }
 
-/* Calls that give something back cannot be made to fail, so that a test can ask for no leaks after any failure. */
+/* Calls that give something back cannot be made to fail, so that a test can ask for no leaks after any
+ * failure. */
 #define BEGIN(needs_context, may_fail)                                                                       \
     __attribute__((cleanup(end_turn))) CUresult refusal = begin_turn(needs_context, may_fail);               \
     if (refusal != CUDA_SUCCESS)                                                                             \
@@ -114,7 +116,9 @@ CUresult cuInit(unsigned int Flags) {
 }
 
 CUresult cuGetErrorString(CUresult error, const char **pStr) {
-    *pStr = error == CUDA_ERROR_NO_DEVICE ? "no device is visible" : error == CUDA_ERROR_UNKNOWN ? "made to fail" : "the call breaks the driver's rules";
+    *pStr = error == CUDA_ERROR_NO_DEVICE ? "no device is visible"
+            : error == CUDA_ERROR_UNKNOWN ? "made to fail"
+                                          : "the call breaks the driver's rules";
     return CUDA_SUCCESS;
 }
 
@@ -197,14 +201,17 @@ CUresult cuModuleGetFunction(CUfunction *hfunc, CUmodule hmod, const char *name)
     if (!size || strtoul(size + strlen("_param_0["), NULL, 10) != kernel->argument_size)
         misuse("%s: nvcc and the host compiler disagree on the size of its argument", name);
     *hfunc = &hmod->functions[hmod->count++];
-    **hfunc = (struct CUfunc_st){kernel, bound ? strtoul(bound + strlen(".maxntid"), NULL, 10) : MAX_BLOCK_THREADS, find_in(entry, end, "bar.sync") || find_in(entry, end, "shfl.sync")};
+    **hfunc =
+        (struct CUfunc_st){kernel, bound ? strtoul(bound + strlen(".maxntid"), NULL, 10) : MAX_BLOCK_THREADS,
+                           find_in(entry, end, "bar.sync") || find_in(entry, end, "shfl.sync")};
     return CUDA_SUCCESS;
 }
 
 CUresult cuMemAlloc(CUdeviceptr *dptr, size_t bytesize) {
     BEGIN(true, true);
     REQUIRE(bytesize > 0, CUDA_ERROR_INVALID_VALUE);
-    REQUIRE(throng_standin.memory == 0 || device_bytes() + bytesize <= (size_t)throng_standin.memory, CUDA_ERROR_OUT_OF_MEMORY);
+    REQUIRE(throng_standin.memory == 0 || device_bytes() + bytesize <= (size_t)throng_standin.memory,
+            CUDA_ERROR_OUT_OF_MEMORY);
     *dptr = (uintptr_t)allocate_guarded(bytesize, false);
     return *dptr ? CUDA_SUCCESS : CUDA_ERROR_OUT_OF_MEMORY;
 }
@@ -239,8 +246,9 @@ CUresult cuMemcpyDtoHAsync(void *dstHost, CUdeviceptr srcDevice, size_t ByteCoun
     BEGIN(true, true);
     REQUIRE(hStream && is_allocated(as_pointer(srcDevice), ByteCount, false), CUDA_ERROR_INVALID_VALUE);
     throng_standin.bytes_down += (long long)ByteCount;
-    enqueue(hStream, (Work){WORK_COPY, .to = dstHost, .from = as_pointer(srcDevice), .size = ByteCount,
-                            .corrupts = throng_standin.corrupt > 0 && ByteCount >= (size_t)throng_standin.corrupt});
+    enqueue(hStream,
+            (Work){WORK_COPY, .to = dstHost, .from = as_pointer(srcDevice), .size = ByteCount,
+                   .corrupts = throng_standin.corrupt > 0 && ByteCount >= (size_t)throng_standin.corrupt});
     if (!is_allocated(dstHost, ByteCount, true)) { /* a copy into pageable memory blocks the host */
         throng_standin.waits++;
         drain(hStream);
@@ -250,7 +258,8 @@ CUresult cuMemcpyDtoHAsync(void *dstHost, CUdeviceptr srcDevice, size_t ByteCoun
 
 CUresult cuMemsetD32Async(CUdeviceptr dstDevice, unsigned int ui, size_t N, CUstream hStream) {
     BEGIN(true, true);
-    REQUIRE(hStream && dstDevice % 4 == 0 && is_allocated(as_pointer(dstDevice), 4 * N, false), CUDA_ERROR_INVALID_VALUE);
+    REQUIRE(hStream && dstDevice % 4 == 0 && is_allocated(as_pointer(dstDevice), 4 * N, false),
+            CUDA_ERROR_INVALID_VALUE);
     enqueue(hStream, (Work){WORK_FILL, .to = as_pointer(dstDevice), .value = ui, .size = N});
     return CUDA_SUCCESS;
 }
@@ -289,7 +298,8 @@ CUresult cuStreamWaitEvent(CUstream hStream, CUevent hEvent, unsigned int Flags)
 
 CUresult cuEventCreate(CUevent *phEvent, unsigned int Flags) {
     BEGIN(true, true);
-    REQUIRE((Flags & ~(unsigned)(CU_EVENT_DISABLE_TIMING | CU_EVENT_BLOCKING_SYNC)) == 0, CUDA_ERROR_INVALID_VALUE);
+    REQUIRE((Flags & ~(unsigned)(CU_EVENT_DISABLE_TIMING | CU_EVENT_BLOCKING_SYNC)) == 0,
+            CUDA_ERROR_INVALID_VALUE);
     *phEvent = new_object(sizeof **phEvent);
     return *phEvent ? CUDA_SUCCESS : CUDA_ERROR_OUT_OF_MEMORY;
 }
@@ -306,18 +316,25 @@ CUresult cuEventRecord(CUevent hEvent, CUstream hStream) {
     return CUDA_SUCCESS;
 }
 
-CUresult cuLaunchKernel(CUfunction f, unsigned int gridDimX, unsigned int gridDimY, unsigned int gridDimZ, unsigned int blockDimX, unsigned int blockDimY,
-                        unsigned int blockDimZ, unsigned int sharedMemBytes, CUstream hStream, void **kernelParams, void **extra) {
+CUresult cuLaunchKernel(CUfunction f, unsigned int gridDimX, unsigned int gridDimY, unsigned int gridDimZ,
+                        unsigned int blockDimX, unsigned int blockDimY, unsigned int blockDimZ,
+                        unsigned int sharedMemBytes, CUstream hStream, void **kernelParams, void **extra) {
     BEGIN(true, true);
     REQUIRE(f && hStream, CUDA_ERROR_INVALID_HANDLE);
-    REQUIRE(gridDimX >= 1 && gridDimX <= INT32_MAX && blockDimX >= 1 && blockDimX <= f->max_threads, CUDA_ERROR_INVALID_VALUE);
-    REQUIRE(gridDimY == 1 && gridDimZ == 1 && blockDimY == 1 && blockDimZ == 1 && sharedMemBytes == 0, CUDA_ERROR_NOT_SUPPORTED);
-    REQUIRE(!kernelParams && extra && (uintptr_t)extra[0] == CU_LAUNCH_PARAM_BUFFER_POINTER_AS_INT && (uintptr_t)extra[2] == CU_LAUNCH_PARAM_BUFFER_SIZE_AS_INT && !extra[4], CUDA_ERROR_INVALID_VALUE);
+    REQUIRE(gridDimX >= 1 && gridDimX <= INT32_MAX && blockDimX >= 1 && blockDimX <= f->max_threads,
+            CUDA_ERROR_INVALID_VALUE);
+    REQUIRE(gridDimY == 1 && gridDimZ == 1 && blockDimY == 1 && blockDimZ == 1 && sharedMemBytes == 0,
+            CUDA_ERROR_NOT_SUPPORTED);
+    REQUIRE(!kernelParams && extra && (uintptr_t)extra[0] == CU_LAUNCH_PARAM_BUFFER_POINTER_AS_INT &&
+                (uintptr_t)extra[2] == CU_LAUNCH_PARAM_BUFFER_SIZE_AS_INT && !extra[4],
+            CUDA_ERROR_INVALID_VALUE);
     size_t size = *(const size_t *)extra[3];
-    REQUIRE(size == f->kernel->argument_size && size <= MAX_ARGUMENT_BYTES, CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES);
+    REQUIRE(size == f->kernel->argument_size && size <= MAX_ARGUMENT_BYTES,
+            CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES);
     void *argument = malloc(size);
     REQUIRE(argument, CUDA_ERROR_OUT_OF_MEMORY);
     throng_standin.launches++;
-    enqueue(hStream, (Work){WORK_KERNEL, f->kernel, gridDimX, blockDimX, .threads_meet = f->threads_meet, .from = memcpy(argument, extra[1], size)});
+    enqueue(hStream, (Work){WORK_KERNEL, f->kernel, gridDimX, blockDimX, .threads_meet = f->threads_meet,
+                            .from = memcpy(argument, extra[1], size)});
     return CUDA_SUCCESS;
 }

@@ -1,4 +1,5 @@
-/* Device memory that the host cannot touch, that starts as garbage, and that ends at a page nobody can touch. */
+/* Device memory that the host cannot touch, that starts as garbage, and that ends at a page nobody can touch.
+ */
 #include <string.h>
 #include <sys/mman.h>
 
@@ -22,7 +23,9 @@ static int count;
 
 void *allocate_guarded(size_t size, bool pinned) {
     size_t page_bytes = (size + PAGE - 1) / PAGE * PAGE;
-    char *mapping = count < MAX_ALLOCATIONS ? mmap(NULL, page_bytes + 2 * (size_t)GUARD, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) : MAP_FAILED;
+    char *mapping = count < MAX_ALLOCATIONS ? mmap(NULL, page_bytes + 2 * (size_t)GUARD, PROT_NONE,
+                                                   MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
+                                            : MAP_FAILED;
     if (mapping == MAP_FAILED)
         return NULL;
     char *pages = mapping + GUARD;
@@ -34,7 +37,8 @@ void *allocate_guarded(size_t size, bool pinned) {
     if (!pinned)
         mprotect(pages, page_bytes, PROT_NONE);
     /* Aligned as the widest element that fills it would be, so that even one word too far faults. */
-    allocations[count] = (Allocation){pages, pages + page_bytes - (size + 3) / 4 * 4, page_bytes, size, pinned};
+    allocations[count] =
+        (Allocation){pages, pages + page_bytes - (size + 3) / 4 * 4, page_bytes, size, pinned};
     throng_standin.allocations++;
     return allocations[count++].start;
 }
@@ -74,10 +78,12 @@ void open_device_memory(void) {
 
 void close_device_memory(void) {
     for (const Allocation *allocation = allocations; allocation < allocations + count; allocation++) {
-        const char *from = allocation->start - allocation->pages > 256 ? allocation->start - 256 : allocation->pages;
+        const char *from =
+            allocation->start - allocation->pages > 256 ? allocation->start - 256 : allocation->pages;
         for (const char *at = from; at < allocation->start; at++)
             if (*at != (char)GARBAGE)
-                misuse("something wrote %td bytes before an allocation of %zu", allocation->start - at, allocation->size);
+                misuse("something wrote %td bytes before an allocation of %zu", allocation->start - at,
+                       allocation->size);
         if (!allocation->pinned)
             mprotect(allocation->pages, allocation->page_bytes, PROT_NONE);
     }

@@ -1,5 +1,6 @@
-/* A libcuda.so.1 for machines without a GPU. It runs the real .cu sources, compiled for the host, and is stricter
- * than a real driver wherever that finds mistakes. It proves logic and plumbing, and says nothing of speed. */
+/* A libcuda.so.1 for machines without a GPU. It runs the real .cu sources, compiled for the host, and is
+ * stricter than a real driver wherever that finds mistakes. It proves logic and plumbing, and says nothing of
+ * speed. */
 #pragma once
 
 #include <stdbool.h>
@@ -39,7 +40,9 @@ void spoil_shared_memory(void);
 
 /* ---- threads.c ---- */
 
-enum { MAX_BLOCK_THREADS = 1024 };
+enum {
+    MAX_BLOCK_THREADS = 1024
+};
 
 typedef struct Index {
     unsigned x;
@@ -48,7 +51,8 @@ typedef struct Index {
 extern Index threadIdx, blockIdx;
 
 /* A kernel whose threads never meet needs no fibers. */
-void run_grid(const HostKernel *kernel, const void *argument, unsigned blocks, unsigned threads, bool threads_meet);
+void run_grid(const HostKernel *kernel, const void *argument, unsigned blocks, unsigned threads,
+              bool threads_meet);
 void meet_block(void);
 int32_t shuffle_up(unsigned mask, int32_t value, unsigned reach);
 

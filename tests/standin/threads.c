@@ -128,10 +128,12 @@ static void run_block(unsigned threads) {
             } while (release(&fibers[(size_t)warps[warp] * WARP], WARP, AT_SHUFFLE));
     } while (release(fibers, threads, AT_BARRIER));
     if (!release(fibers, threads, FINISHED))
-        misuse("%s: the threads of block %u do not all reach the same barrier or shuffle", running->name, blockIdx.x);
+        misuse("%s: the threads of block %u do not all reach the same barrier or shuffle", running->name,
+               blockIdx.x);
 }
 
-void run_grid(const HostKernel *kernel, const void *argument, unsigned blocks, unsigned threads, bool threads_meet) {
+void run_grid(const HostKernel *kernel, const void *argument, unsigned blocks, unsigned threads,
+              bool threads_meet) {
     unsigned *block_order = malloc(blocks * sizeof *block_order), thread_order[MAX_BLOCK_THREADS];
     if (!block_order || threads % WARP != 0)
         misuse("cannot run %s with %u blocks of %u threads", kernel->name, blocks, threads);

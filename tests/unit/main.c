@@ -1,9 +1,12 @@
-/* CK_RUN_CASE=NAME runs one group. With --real-gpu, the groups that use a backend run on the installed driver. */
+/* CK_RUN_CASE=NAME runs one group. With --real-gpu, the groups that use a backend run on the installed
+ * driver. */
 #include <stdio.h>
 
 #include "support.h"
 
-enum { EXIT_SKIPPED = 77 };
+enum {
+    EXIT_SKIPPED = 77
+};
 
 static const struct {
     const char *name;

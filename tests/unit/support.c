@@ -18,8 +18,10 @@ Backend *open_test_backend(int index, int threads) {
         return NULL;
 #endif
     }
-    Backend *backend = backend_open(backend_name(index < PORTABLE_BACKEND ? index : index - 1), threads, &error);
-    ck_assert_msg(backend || ((index == 1 || index == 2) && error.status == THRONG_UNAVAILABLE), "%s", error.message);
+    Backend *backend =
+        backend_open(backend_name(index < PORTABLE_BACKEND ? index : index - 1), threads, &error);
+    ck_assert_msg(backend || ((index == 1 || index == 2) && error.status == THRONG_UNAVAILABLE), "%s",
+                  error.message);
     return backend;
 }
 
@@ -78,13 +80,18 @@ double draw(uint64_t *state, double low, double high) {
 
 ThrongScene *busy_scene(void) {
     return scene_from(
-        "{'version': 1, 'frames': 200, 'boundary': [[-20, -14], [20, -14], [20, 14], [-20, 14]], 'obstacles': ["
-        "{'polygon': [[-2, -2], [2, -2], [2, 2], [0, 0.5], [-2, 2]]}, {'wall': [[8, -14], [8, -1]]}, {'wall': [[8, 0.2], [8, 9], [11, 11]]},"
+        "{'version': 1, 'frames': 200, 'boundary': [[-20, -14], [20, -14], [20, 14], [-20, 14]], "
+        "'obstacles': ["
+        "{'polygon': [[-2, -2], [2, -2], [2, 2], [0, 0.5], [-2, 2]]}, {'wall': [[8, -14], [8, -1]]}, "
+        "{'wall': [[8, 0.2], [8, 9], [11, 11]]},"
         "{'circle': {'center': [-8, 6], 'radius': 1.5}}], 'groups': ["
-        "{'spawn': {'polygon': [[-12, -13], [12, -13], [12, 13], [-12, 13]], 'count': 501}, 'speed': [1, 1.8], 'on_arrival': 'leave',"
+        "{'spawn': {'polygon': [[-12, -13], [12, -13], [12, 13], [-12, 13]], 'count': 501}, 'speed': [1, "
+        "1.8], 'on_arrival': 'leave',"
         " 'goal': {'exits': [{'polygon': [[13, -3], [15, -3], [15, 3], [13, 3]]}, {'point': [0, 13]}]}},"
-        "{'spawn': {'polygon': [[0, -13], [19, -13], [19, 13], [0, 13]], 'count': 300}, 'goal': {'offset': [-9, 0]}, 'radius': [0.08, 0.3]},"
-        "{'spawn': {'polygon': [[-19, -13], [0, -13], [0, 13], [-19, 13]], 'count': 200}, 'model': 'social_force',"
+        "{'spawn': {'polygon': [[0, -13], [19, -13], [19, 13], [0, 13]], 'count': 300}, 'goal': {'offset': "
+        "[-9, 0]}, 'radius': [0.08, 0.3]},"
+        "{'spawn': {'polygon': [[-19, -13], [0, -13], [0, 13], [-19, 13]], 'count': 200}, 'model': "
+        "'social_force',"
         " 'goal': {'polygon': [[-16, -6], [-10, -6], [-10, 0], [-16, 0]]}},"
         "{'spawn': {'polygon': [[-19, -13], [19, -13], [19, 13], [-19, 13]], 'count': 120}},"
         "{'spawn': {'points': [[-5, -8], [-5, -8], [-5, -8]]}, 'goal': {'point': [-5, -4]}},"

@@ -8,7 +8,10 @@
 #include "scene/scene.h"
 
 /* Loop tests run over these: scalar, avx2, avx512, the same on portable intrinsics, and cuda. */
-enum { PORTABLE_BACKEND = 3, BACKEND_COUNT = 4 + HAS_CUDA };
+enum {
+    PORTABLE_BACKEND = 3,
+    BACKEND_COUNT = 4 + HAS_CUDA
+};
 
 /* Null only for instructions that this processor or this build lacks. */
 Backend *open_test_backend(int index, int threads);
@@ -28,7 +31,8 @@ ThrongFrame run_frames(World *world, int32_t frames);
 /* Seeded, in [low, high). */
 double draw(uint64_t *state, double low, double high);
 
-/* Walls of every kind, both models, exits, routes, an area, three sizes, and agents who are pinned or leave. */
+/* Walls of every kind, both models, exits, routes, an area, three sizes, and agents who are pinned or leave.
+ */
 ThrongScene *busy_scene(void);
 
 void add_elementary_tests(TCase *tests);

@@ -10,7 +10,9 @@
 static uint64_t play(const char *backend) {
     ThrongScene *scene = busy_scene();
     ThrongError error;
-    ThrongWorld *world = throng_world_create(scene, &(ThrongWorldOptions){.size = sizeof(ThrongWorldOptions), .backend = backend, .threads = 2}, &error);
+    ThrongWorld *world = throng_world_create(
+        scene, &(ThrongWorldOptions){.size = sizeof(ThrongWorldOptions), .backend = backend, .threads = 2},
+        &error);
     throng_scene_release(scene);
     ck_assert_msg(world, "%s", error.message);
     ThrongCensus census = THRONG_INIT(ThrongCensus);
@@ -35,11 +37,14 @@ START_TEST(the_hosts_floating_point_mode_changes_nothing_and_is_kept) {
 END_TEST
 
 START_TEST(a_requested_frame_is_the_one_before_the_advance) {
-    ThrongScene *scene = scene_from("{'version': 1, 'frames': 0, 'groups': [{'spawn': {'points': [[1, 2]]}, 'goal': {'point': [9, 2]}}]}");
+    ThrongScene *scene = scene_from("{'version': 1, 'frames': 0, 'groups': [{'spawn': {'points': [[1, 2]]}, "
+                                    "'goal': {'point': [9, 2]}}]}");
     ThrongWorld *world = throng_world_create(scene, NULL, NULL);
     ThrongFrame frame = THRONG_INIT(ThrongFrame);
-    ck_assert(throng_world_request_frame(world, false, NULL) && throng_world_advance(world, NULL) && throng_world_fetch_frame(world, &frame, NULL));
-    ck_assert(frame.number == 0 && frame.count == 1 && frame.agents[0].position[0] == 1 && frame.agents[0].state == THRONG_WALKING);
+    ck_assert(throng_world_request_frame(world, false, NULL) && throng_world_advance(world, NULL) &&
+              throng_world_fetch_frame(world, &frame, NULL));
+    ck_assert(frame.number == 0 && frame.count == 1 && frame.agents[0].position[0] == 1 &&
+              frame.agents[0].state == THRONG_WALKING);
     ck_assert(throng_world_fetch_frame(world, &frame, NULL));
     ck_assert(frame.number == 1 && frame.agents[0].position[0] > 1);
     throng_world_destroy(world);
@@ -52,10 +57,13 @@ START_TEST(null_and_unsized_arguments_are_errors) {
     ThrongScene *scene = busy_scene();
     ck_assert(!throng_scene_load(NULL, NULL, &error) && error.status == THRONG_BAD_INPUT);
     ck_assert(!throng_world_create(NULL, NULL, &error) && strstr(error.message, "scene is null"));
-    ck_assert(!throng_world_create(scene, &(ThrongWorldOptions){0}, &error) && strstr(error.message, "THRONG_INIT"));
-    ck_assert(!throng_world_advance(NULL, &error) && !throng_shot_run(NULL, NULL, NULL) && !throng_measure(NULL, NULL, NULL, NULL));
+    ck_assert(!throng_world_create(scene, &(ThrongWorldOptions){0}, &error) &&
+              strstr(error.message, "THRONG_INIT"));
+    ck_assert(!throng_world_advance(NULL, &error) && !throng_shot_run(NULL, NULL, NULL) &&
+              !throng_measure(NULL, NULL, NULL, NULL));
     ThrongWorld *world = throng_world_create(scene, NULL, &error);
-    ck_assert(error.status == THRONG_OK && !throng_world_fetch_frame(world, NULL, &error) && throng_world_advance(world, &error));
+    ck_assert(error.status == THRONG_OK && !throng_world_fetch_frame(world, NULL, &error) &&
+              throng_world_advance(world, &error));
     ck_assert(!throng_shot_run(world, NULL, &error) && strstr(error.message, "frame 0"));
     throng_world_destroy(world);
     throng_scene_release(scene);

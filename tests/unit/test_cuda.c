@@ -11,11 +11,13 @@ static Standin *find_standin(void) {
 }
 
 static ThrongWorld *cuda_world(ThrongScene *scene, ThrongError *error) {
-    return throng_world_create(scene, &(ThrongWorldOptions){.size = sizeof(ThrongWorldOptions), .backend = "cuda"}, error);
+    return throng_world_create(
+        scene, &(ThrongWorldOptions){.size = sizeof(ThrongWorldOptions), .backend = "cuda"}, error);
 }
 
 static ThrongScene *plain_scene(bool textbook) {
-    return scene_from("{'version': 1, 'frames': 0, 'textbook': %s, 'groups': [{'spawn': {'polygon': [[0, 0], [20, 0], [20, 20]], 'count': 130}, 'goal': {'offset': [9, 0]}}]}",
+    return scene_from("{'version': 1, 'frames': 0, 'textbook': %s, 'groups': [{'spawn': {'polygon': [[0, 0], "
+                      "[20, 0], [20, 20]], 'count': 130}, 'goal': {'offset': [9, 0]}}]}",
                       textbook ? "true" : "false");
 }
 
@@ -33,7 +35,8 @@ START_TEST(a_step_only_queues_and_only_the_frame_comes_back) {
     ck_assert(throng_world_fetch_frame(world, &frame, NULL));
     ck_assert_int_eq(standin->waits, before.waits + 1);
     ck_assert_int_eq(standin->bytes_down - before.bytes_down, 16 + 130 * 48);
-    ck_assert(standin->bytes_up == before.bytes_up && standin->allocations == before.allocations && standin->context_depth == 0);
+    ck_assert(standin->bytes_up == before.bytes_up && standin->allocations == before.allocations &&
+              standin->context_depth == 0);
     throng_world_destroy(world);
     throng_scene_release(scene);
 }
@@ -43,14 +46,17 @@ static bool short_shot(ThrongScene *scene, ThrongError *error, long long *calls)
     ThrongWorld *world = cuda_world(scene, error);
     ThrongFrame frame = THRONG_INIT(ThrongFrame);
     ThrongCensus census = THRONG_INIT(ThrongCensus);
-    bool done = world && throng_world_advance(world, error) && throng_world_fetch_frame(world, &frame, error) && throng_world_census(world, true, &census, error);
+    bool done = world && throng_world_advance(world, error) &&
+                throng_world_fetch_frame(world, &frame, error) &&
+                throng_world_census(world, true, &census, error);
     *calls = find_standin()->calls;
     throng_world_destroy(world);
     return done;
 }
 
 static void assert_nothing_is_left(const Standin *standin) {
-    ck_assert(standin->allocations == 0 && standin->objects == 0 && standin->context_uses == 0 && standin->context_depth == 0);
+    ck_assert(standin->allocations == 0 && standin->objects == 0 && standin->context_uses == 0 &&
+              standin->context_depth == 0);
 }
 
 START_TEST(any_call_may_fail_without_a_crash_or_a_leak) {
@@ -63,8 +69,10 @@ START_TEST(any_call_may_fail_without_a_crash_or_a_leak) {
     for (long long failing = 1; failing <= calls; failing++) {
         standin->calls = 0;
         standin->fail_at = failing;
-        ck_assert_msg(!short_shot(scene, &error, &unused), "the failure of call %lld went unnoticed", failing);
-        ck_assert(error.status == THRONG_FAILED && strstr(error.message, "CUDA failed in cu") && strstr(error.message, "made to fail"));
+        ck_assert_msg(!short_shot(scene, &error, &unused), "the failure of call %lld went unnoticed",
+                      failing);
+        ck_assert(error.status == THRONG_FAILED && strstr(error.message, "CUDA failed in cu") &&
+                  strstr(error.message, "made to fail"));
         assert_nothing_is_left(standin);
     }
     throng_scene_release(scene);
@@ -77,7 +85,8 @@ START_TEST(running_out_of_device_memory_is_an_error) {
     ThrongError error;
     long long calls;
     int failures = 0;
-    for (standin->memory = 1 << 20; !short_shot(scene, &error, &calls); standin->memory += 100000, failures++) {
+    for (standin->memory = 1 << 20; !short_shot(scene, &error, &calls);
+         standin->memory += 100000, failures++) {
         ck_assert(error.status == THRONG_OUT_OF_MEMORY && strstr(error.message, "out of memory"));
         assert_nothing_is_left(standin);
     }

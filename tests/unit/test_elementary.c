@@ -9,7 +9,8 @@ START_TEST(angles_match_the_c_library) {
         Vec2 direction = direction_at((float)angle);
         ck_assert_double_eq_tol(direction.x, cos(angle), 1e-5);
         ck_assert_double_eq_tol(direction.y, sin(angle), 1e-5);
-        ck_assert_double_eq_tol(angle_of(vec2((float)(3 * cos(angle)), (float)(3 * sin(angle)))), angle, 2e-5);
+        ck_assert_double_eq_tol(angle_of(vec2((float)(3 * cos(angle)), (float)(3 * sin(angle)))), angle,
+                                2e-5);
     }
 }
 END_TEST
@@ -23,7 +24,10 @@ START_TEST(the_exponential_matches_the_c_library) {
 END_TEST
 
 START_TEST(draws_are_uniform_and_independent) {
-    enum { SIDE = 8, DRAWS = 64000 };
+    enum {
+        SIDE = 8,
+        DRAWS = 64000
+    };
     int counts[SIDE * SIDE] = {0};
     for (int id = 0; id < DRAWS; id++)
         counts[to_int(SIDE * random_unit(1, id, 0)) * SIDE + to_int(SIDE * random_unit(1, id, 1))]++;

@@ -8,10 +8,13 @@
 #define CROWD "'spawn': {'polygon': [[-9, -9], [-6, -9], [-6, -6], [-9, -6]], 'count': 16}"
 
 START_TEST(a_field_holds_the_length_of_the_way_round_a_wall) {
-    ThrongScene *scene = scene_from("{'version': 1, 'frames': 0, 'obstacles': [{'wall': [[0, -20], [0, 4]]}], 'groups': [{" CROWD ", 'goal': {'point': [3, 0]}}]}");
+    ThrongScene *scene = scene_from(
+        "{'version': 1, 'frames': 0, 'obstacles': [{'wall': [[0, -20], [0, 4]]}], 'groups': [{" CROWD
+        ", 'goal': {'point': [3, 0]}}]}");
     const Navigation *navigation = &scene->blueprint.step.navigation;
     double round_the_end = 2 * sqrt(25 - 0.0625) + 0.25 * 2 * (atan2(4, 3) + asin(0.05));
-    ck_assert_double_eq_tol(sample_field(navigation, 0, vec2(-3, 0)).distance, round_the_end, 0.05 * round_the_end); /* first-order marching */
+    ck_assert_double_eq_tol(sample_field(navigation, 0, vec2(-3, 0)).distance, round_the_end,
+                            0.05 * round_the_end); /* first-order marching */
     ck_assert_double_eq_tol(sample_field(navigation, 0, vec2(3, -8)).distance, 8, 0.1);
     ck_assert_double_gt(sample_field(navigation, 0, vec2(-0.25f, 0)).distance, 9); /* nothing leaks through */
     release_scene(scene);
@@ -21,9 +24,12 @@ END_TEST
 static const char *random_obstacles(uint64_t *seed, int count, double half) {
     static char text[1 << 18];
     for (int n = 0, used = 0; n < count; n++) {
-        double x = draw(seed, -half, half), y = draw(seed, -half, half), a = draw(seed, -2, 2), b = draw(seed, -2, 2);
-        static const char *const forms[] = {"%s{'wall': [[%.3f, %.3f], [%.3f, %.3f], [%.3f, %.3f]]}", "%s{'polygon': [[%.3f, %.3f], [%.3f, %.3f], [%.3f, %.3f]]}"};
-        used += snprintf(text + used, sizeof text - (size_t)used, forms[n % 2], n ? "," : "", x, y, x + a, y + b, x - b, y + a);
+        double x = draw(seed, -half, half), y = draw(seed, -half, half), a = draw(seed, -2, 2),
+               b = draw(seed, -2, 2);
+        static const char *const forms[] = {"%s{'wall': [[%.3f, %.3f], [%.3f, %.3f], [%.3f, %.3f]]}",
+                                            "%s{'polygon': [[%.3f, %.3f], [%.3f, %.3f], [%.3f, %.3f]]}"};
+        used += snprintf(text + used, sizeof text - (size_t)used, forms[n % 2], n ? "," : "", x, y, x + a,
+                         y + b, x - b, y + a);
     }
     return text;
 }
@@ -31,7 +37,10 @@ static const char *random_obstacles(uint64_t *seed, int count, double half) {
 /* From anywhere that has a way, following the arrows gets there, and crosses no wall. */
 START_TEST(a_field_has_no_local_minimum) {
     uint64_t seed = 7 + (uint64_t)_i;
-    ThrongScene *scene = scene_from("{'version': 1, 'frames': 0, 'obstacles': [%s], 'groups': [{'spawn': {'points': [[-16, 0]]}, 'goal': {'polygon': [[15, 0], [16, 0], [16, 1]]}}]}", random_obstacles(&seed, 60, 12));
+    ThrongScene *scene =
+        scene_from("{'version': 1, 'frames': 0, 'obstacles': [%s], 'groups': [{'spawn': {'points': [[-16, "
+                   "0]]}, 'goal': {'polygon': [[15, 0], [16, 0], [16, 1]]}}]}",
+                   random_obstacles(&seed, 60, 12));
     const Step *step = &scene->blueprint.step;
     int walked = 0;
     for (int n = 0; n < 300; n++) {
@@ -64,21 +73,31 @@ START_TEST(a_field_passes_only_gaps_that_the_body_fits) {
         {"{'wall': [[0, -10], [0, 0]]}, {'wall': [[0, 0.53], [0, 10]]}", true},
         {"{'wall': [[0, -10], [0, 0]]}, {'wall': [[0, 0.48], [0, 10]]}", false},
         {"{'wall': [[-7, 10], [7.3, -10]]}", false},
-        {"{'polygon': [[0, 0], [-3, 0], [-3, -10], [0, -10]]}, {'polygon': [[0, 0], [3, 0], [3, 10], [0, 10]]}", false},
-        {"{'circle': {'center': [0, 5.2], 'radius': 5}}, {'circle': {'center': [0, -5.2], 'radius': 5}}", false},
-        {"{'circle': {'center': [0, 5.3], 'radius': 5}}, {'circle': {'center': [0, -5.3], 'radius': 5}}", true},
+        {"{'polygon': [[0, 0], [-3, 0], [-3, -10], [0, -10]]}, {'polygon': [[0, 0], [3, 0], [3, 10], [0, "
+         "10]]}",
+         false},
+        {"{'circle': {'center': [0, 5.2], 'radius': 5}}, {'circle': {'center': [0, -5.2], 'radius': 5}}",
+         false},
+        {"{'circle': {'center': [0, 5.3], 'radius': 5}}, {'circle': {'center': [0, -5.3], 'radius': 5}}",
+         true},
     };
     for (int n = 0; n < COUNT_OF(gaps); n++) {
-        ThrongScene *scene = scene_from("{'version': 1, 'frames': 0, 'boundary': [[-10, -10], [10, -10], [10, 10], [-10, 10]], 'obstacles': [%s],"
-                                        "'groups': [{" CROWD ", 'goal': {'point': [8, 0]}}]}", gaps[n].obstacles);
-        ck_assert_msg((sample_field(&scene->blueprint.step.navigation, 0, vec2(-8, 0)).distance < ENDLESS) == gaps[n].passable, "gap %d", n);
+        ThrongScene *scene = scene_from("{'version': 1, 'frames': 0, 'boundary': [[-10, -10], [10, -10], "
+                                        "[10, 10], [-10, 10]], 'obstacles': [%s],"
+                                        "'groups': [{" CROWD ", 'goal': {'point': [8, 0]}}]}",
+                                        gaps[n].obstacles);
+        ck_assert_msg((sample_field(&scene->blueprint.step.navigation, 0, vec2(-8, 0)).distance < ENDLESS) ==
+                          gaps[n].passable,
+                      "gap %d", n);
         release_scene(scene);
     }
 }
 END_TEST
 
 static ThrongScene *routed_scene(uint64_t *seed, int obstacles, double half) {
-    return scene_from("{'version': 1, 'frames': 0, 'obstacles': [%s], 'groups': [{'spawn': {'points': [[-99, 0]]}, 'goal': {'offset': [198, 0]}}]}", random_obstacles(seed, obstacles, half));
+    return scene_from("{'version': 1, 'frames': 0, 'obstacles': [%s], 'groups': [{'spawn': {'points': [[-99, "
+                      "0]]}, 'goal': {'offset': [198, 0]}}]}",
+                      random_obstacles(seed, obstacles, half));
 }
 
 START_TEST(lines_of_sight_equal_a_test_of_every_wall) {
@@ -109,7 +128,9 @@ static void bellman_ford(const RouteGraph *graph, int32_t anchor, float *distanc
         changed = false;
         for (int32_t node = 0; node < graph->node_count; node++)
             for (int32_t edge = graph->edge_start[node]; edge < graph->edge_start[node + 1]; edge++) {
-                float distance = distances[graph->edges[edge]] + distance_between(node_position(graph, node), node_position(graph, graph->edges[edge]));
+                float distance =
+                    distances[graph->edges[edge]] +
+                    distance_between(node_position(graph, node), node_position(graph, graph->edges[edge]));
                 changed |= distance < distances[node];
                 distances[node] = minimum(distances[node], distance);
             }

@@ -5,7 +5,9 @@
 #include "elementary.h"
 #include "support.h"
 
-enum { AGENTS = 701 };
+enum {
+    AGENTS = 701
+};
 
 typedef enum Crowd {
     SCATTERED,
@@ -43,15 +45,19 @@ static ThrongScene *crowd_scene(Crowd crowd, int neighbors, double range) {
     uint64_t seed = 6 + (uint64_t)neighbors;
     for (int n = 0, used = 0; n < AGENTS; n++) {
         Point point = place_in(crowd, n, &seed);
-        used += snprintf(points + used, sizeof points - (size_t)used, "%s[%.4f, %.4f]", n ? "," : "", point.x, point.y);
+        used += snprintf(points + used, sizeof points - (size_t)used, "%s[%.4f, %.4f]", n ? "," : "", point.x,
+                         point.y);
     }
-    return scene_from("{'version': 1, 'frames': 0, 'fps': 5, 'textbook': true, 'groups': [{'spawn': {'points': [%s]}, 'goal': {'point': [3, 2]},"
-                      "'orca': {'max_neighbors': %d, 'neighbor_distance': %g}}]}", points, neighbors, range);
+    return scene_from("{'version': 1, 'frames': 0, 'fps': 5, 'textbook': true, 'groups': [{'spawn': "
+                      "{'points': [%s]}, 'goal': {'point': [3, 2]},"
+                      "'orca': {'max_neighbors': %d, 'neighbor_distance': %g}}]}",
+                      points, neighbors, range);
 }
 
 static int by_distance_and_id(const void *a, const void *b) {
     const Candidate *first = a, *second = b;
-    return first->distance != second->distance ? (first->distance < second->distance ? -1 : 1) : first->id - second->id;
+    return first->distance != second->distance ? (first->distance < second->distance ? -1 : 1)
+                                               : first->id - second->id;
 }
 
 static int brute_force(const ThrongFrame *frame, int32_t id, float range, Candidate *found) {
@@ -68,15 +74,18 @@ static int brute_force(const ThrongFrame *frame, int32_t id, float range, Candid
 static void compare_with_brute_force(World *world, const ThrongFrame *frame, float range) {
     world_find_neighbors(world);
     Lists lists = world->step.neighbors;
-    lists.entries = download(world, lists.entries, sizeof(int32_t) * (size_t)lists.rows * ((AGENTS + LIST_TILE - 1) & -LIST_TILE));
+    lists.entries = download(world, lists.entries,
+                             sizeof(int32_t) * (size_t)lists.rows * ((AGENTS + LIST_TILE - 1) & -LIST_TILE));
     Quad *bodies = download(world, world->step.agents[FIELD_BODY], AGENTS * sizeof(Quad));
     for (int32_t slot = 0; slot < AGENTS; slot++) {
         Candidate expected[AGENTS];
         int32_t id = to_bits(bodies[slot].b), count = brute_force(frame, id, range, expected), wrong = 0;
         for (int32_t row = 0; row < lists.rows; row++)
-            wrong += to_bits(bodies[lists.entries[LIST_INDEX(&lists, slot, row)]].b) != (row < count ? expected[row].id : id);
+            wrong += to_bits(bodies[lists.entries[LIST_INDEX(&lists, slot, row)]].b) !=
+                     (row < count ? expected[row].id : id);
         ck_assert_msg(wrong == 0, "agent %d has %d wrong neighbours", id, wrong);
-        ck_assert_float_eq_tol(frame->agents[id].density * PI, (float)brute_force(frame, id, 1, expected) + 1, 0.01f);
+        ck_assert_float_eq_tol(frame->agents[id].density * PI, (float)brute_force(frame, id, 1, expected) + 1,
+                               0.01f);
     }
     free(lists.entries);
     free(bodies);

@@ -2,19 +2,24 @@
 #include "base/hash.h"
 #include "support.h"
 
-enum { STEPS = 200 };
+enum {
+    STEPS = 200
+};
 
 static uint64_t finish(World *world) {
     ThrongFrame frame = run_frames(world, STEPS / world->blueprint->steps_a_frame - world->frame);
-    uint64_t bits = hash_bytes(world_checksum(world), frame.agents, (size_t)frame.count * sizeof *frame.agents);
+    uint64_t bits =
+        hash_bytes(world_checksum(world), frame.agents, (size_t)frame.count * sizeof *frame.agents);
     ck_assert_int_lt(frame.count, world->blueprint->count);
     close_test_world(world);
     return bits;
 }
 
 static ThrongScene *textbook_scene(void) {
-    return scene_from("{'version': 1, 'frames': 0, 'fps': 10, 'textbook': true, 'obstacles': [{'wall': [[0, -5], [0, 5]]}, {'circle': {'center': [5, 8], 'radius': 2}}],"
-                      "'groups': [{'spawn': {'polygon': [[-15, -15], [15, -15], [15, 15], [-15, 15]], 'count': 1100}, 'radius': [0.15, 0.4],"
+    return scene_from("{'version': 1, 'frames': 0, 'fps': 10, 'textbook': true, 'obstacles': [{'wall': [[0, "
+                      "-5], [0, 5]]}, {'circle': {'center': [5, 8], 'radius': 2}}],"
+                      "'groups': [{'spawn': {'polygon': [[-15, -15], [15, -15], [15, 15], [-15, 15]], "
+                      "'count': 1100}, 'radius': [0.15, 0.4],"
                       "'goal': {'point': [4, 0]}, 'on_arrival': 'leave'}]}");
 }
 
@@ -27,7 +32,8 @@ START_TEST(every_backend_gives_the_scalar_bits) {
     uint64_t expected = finish(&world);
     for (int n = 0; n < (backend <= PORTABLE_BACKEND ? COUNT_OF(threads) : 1); n++)
         if (open_test_world(&world, scene, backend, threads[n]))
-            ck_assert_msg(finish(&world) == expected, "backend %d differs on %d threads", backend, threads[n]);
+            ck_assert_msg(finish(&world) == expected, "backend %d differs on %d threads", backend,
+                          threads[n]);
     release_scene(scene);
 }
 END_TEST

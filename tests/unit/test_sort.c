@@ -35,7 +35,10 @@ START_TEST(scans_equal_a_running_sum) {
 END_TEST
 
 START_TEST(a_histogram_gives_each_key_every_rank_once) {
-    enum { COUNT = 20001, KEYS = 3000 };
+    enum {
+        COUNT = 20001,
+        KEYS = 3000
+    };
     static int32_t keys[COUNT], starts[KEYS + 1], taken[COUNT];
     World world = {.backend = open_test_backend(_i, 7)};
     if (!world.backend)

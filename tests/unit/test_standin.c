@@ -4,7 +4,10 @@
 
 #include "support.h"
 
-enum { CUDA = BACKEND_COUNT - 1, WORDS = 100 };
+enum {
+    CUDA = BACKEND_COUNT - 1,
+    WORDS = 100
+};
 
 /* The sanitizers would turn the fault into an exit status. */
 static int32_t *open_with_words(World *world) {
@@ -38,7 +41,8 @@ END_TEST
 
 START_TEST(new_memory_is_garbage_and_work_waits_for_a_wait) {
     World world;
-    int32_t *words = open_with_words(&world), *fresh = download(&world, words, sizeof *words), *pinned = BACKEND(&world, mirror, words, sizeof *words);
+    int32_t *words = open_with_words(&world), *fresh = download(&world, words, sizeof *words),
+            *pinned = BACKEND(&world, mirror, words, sizeof *words);
     ck_assert_int_ne(*fresh, 0);
     BACKEND(&world, zero, words, WORDS);
     BACKEND(&world, begin_fetch, pinned, words, sizeof *words);

@@ -19,7 +19,8 @@ const CpuVariant *cpu_variant(const char *name, ThrongError *error) {
 #ifdef __x86_64__
     if (__builtin_cpu_supports("avx2"))
         present[count++] = &cpu_variant_avx2;
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl"))
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512vl"))
         present[count++] = &cpu_variant_avx512;
 #endif
     if (strcmp(name, "cpu") == 0)
@@ -28,9 +29,11 @@ const CpuVariant *cpu_variant(const char *name, ThrongError *error) {
         if (strcmp(name, present[n]->name) == 0)
             return present[n];
     if (strcmp(name, "avx2") == 0 || strcmp(name, "avx512") == 0)
-        set_error(error, THRONG_UNAVAILABLE, "this processor has no %s instructions; use the backend cpu", name);
+        set_error(error, THRONG_UNAVAILABLE, "this processor has no %s instructions; use the backend cpu",
+                  name);
     else
-        set_error(error, THRONG_BAD_INPUT, "there is no backend \"%s\"; choose auto, cuda, cpu, avx512, avx2 or scalar", name);
+        set_error(error, THRONG_BAD_INPUT,
+                  "there is no backend \"%s\"; choose auto, cuda, cpu, avx512, avx2 or scalar", name);
     return NULL;
 }
 
@@ -68,7 +71,8 @@ static void launch(Backend *backend, Kernel kernel, const Step *step) {
     if (backend->error.status)
         return;
     ChunkKernel own = ((CpuBackend *)backend)->variant->kernels[kernel];
-    Launch work = {own ? own : cpu_variant_scalar.kernels[kernel], step, extent_size(step, kernel_extent(kernel))};
+    Launch work = {own ? own : cpu_variant_scalar.kernels[kernel], step,
+                   extent_size(step, kernel_extent(kernel))};
     parallel_for(backend->threads, (work.count + CPU_CHUNK - 1) / CPU_CHUNK, run_chunk, &work);
 }
 
@@ -95,7 +99,8 @@ Backend *cpu_open(const CpuVariant *variant, int threads, ThrongError *error) {
     CpuBackend *cpu;
     if (!ALLOCATE(&arena, cpu, 1, error))
         return NULL;
-    cpu->base = (Backend){.ops = &CPU_OPS, .name = variant->name, .threads = usable_threads(threads), .arena = arena};
+    cpu->base =
+        (Backend){.ops = &CPU_OPS, .name = variant->name, .threads = usable_threads(threads), .arena = arena};
     cpu->variant = variant;
     processor_name(cpu->base.device, sizeof cpu->base.device);
     return &cpu->base;

@@ -39,7 +39,8 @@ void cpu_zero(Backend *backend, int32_t *words, int32_t count) {
 static void count_own_keys(void *context, int32_t part) {
     const Parts *work = context;
     const int32_t *keys = work->keys;
-    int32_t low = work->marks[part], high = work->marks[part + 1], *totals = work->values, *ranks = work->ranks;
+    int32_t low = work->marks[part], high = work->marks[part + 1], *totals = work->values,
+            *ranks = work->ranks;
     for (int32_t n = part_start(work, part), end = part_start(work, part + 1); n < end; n++)
         ranks[n] = keys[n] >= low && keys[n] < high ? totals[keys[n]]++ : -1;
 }

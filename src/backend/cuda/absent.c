@@ -3,6 +3,7 @@
 
 Backend *cuda_open(ThrongError *error) {
     set_error(error, THRONG_UNAVAILABLE,
-              "this build has no CUDA backend; install the CUDA toolkit (12 or 13) and build again, or use the backend cpu");
+              "this build has no CUDA backend; install the CUDA toolkit (12 or 13) and build again, or use "
+              "the backend cpu");
     return NULL;
 }

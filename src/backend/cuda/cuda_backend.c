@@ -29,9 +29,11 @@ typedef struct CudaBackend {
 static bool succeeded(CudaBackend *cuda, CUresult result, const char *call) {
     if (result == CUDA_ERROR_OUT_OF_MEMORY)
         return fail(&cuda->base.error, THRONG_OUT_OF_MEMORY,
-                    "%s is out of memory (%s); free some, use fewer agents, or use the backend cpu", cuda->base.device, call);
+                    "%s is out of memory (%s); free some, use fewer agents, or use the backend cpu",
+                    cuda->base.device, call);
     if (result != CUDA_SUCCESS)
-        return fail(&cuda->base.error, THRONG_FAILED, "CUDA failed in %s: %s", call, driver_reason(&cuda->driver, result));
+        return fail(&cuda->base.error, THRONG_FAILED, "CUDA failed in %s: %s", call,
+                    driver_reason(&cuda->driver, result));
     return true;
 }
 
@@ -94,12 +96,14 @@ static void *mirror(Backend *backend, void *device, size_t size) {
 }
 
 static void upload(Backend *backend, void *device, const void *host, size_t size) {
-    if (size > 0 && CALL(as_cuda(backend), cuMemcpyHtoDAsync, address(device), host, size, as_cuda(backend)->stream))
+    if (size > 0 &&
+        CALL(as_cuda(backend), cuMemcpyHtoDAsync, address(device), host, size, as_cuda(backend)->stream))
         wait_for_work(backend);
 }
 
 static void download(Backend *backend, void *host, const void *device, size_t size) {
-    if (size > 0 && CALL(as_cuda(backend), cuMemcpyDtoHAsync, host, address(device), size, as_cuda(backend)->stream))
+    if (size > 0 &&
+        CALL(as_cuda(backend), cuMemcpyDtoHAsync, host, address(device), size, as_cuda(backend)->stream))
         wait_for_work(backend);
 }
 
@@ -121,7 +125,8 @@ static void end_fetch(Backend *backend) {
 }
 
 static void zero(Backend *backend, int32_t *words, int32_t count) {
-    (void)CALL(as_cuda(backend), cuMemsetD32Async, address(words), 0, (size_t)count, as_cuda(backend)->stream);
+    (void)CALL(as_cuda(backend), cuMemsetD32Async, address(words), 0, (size_t)count,
+               as_cuda(backend)->stream);
 }
 
 static int32_t blocks_for(int32_t count, int32_t per_block) {
@@ -131,10 +136,11 @@ static int32_t blocks_for(int32_t count, int32_t per_block) {
 /* Every entry point takes one struct. The driver copies it before the call returns. */
 static void launch_entry(CudaBackend *cuda, int entry, int32_t blocks, const void *argument, size_t size) {
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): the driver's own markers */
-    void *extra[] = {CU_LAUNCH_PARAM_BUFFER_POINTER, (void *)argument, CU_LAUNCH_PARAM_BUFFER_SIZE, &size, CU_LAUNCH_PARAM_END};
+    void *extra[] = {CU_LAUNCH_PARAM_BUFFER_POINTER, (void *)argument, CU_LAUNCH_PARAM_BUFFER_SIZE, &size,
+                     CU_LAUNCH_PARAM_END};
     if (blocks > 0)
-        (void)CALL(cuda, cuLaunchKernel, cuda->functions[entry], (unsigned)blocks, 1, 1, BLOCK_THREADS, 1, 1, 0,
-                   cuda->stream, NULL, extra);
+        (void)CALL(cuda, cuLaunchKernel, cuda->functions[entry], (unsigned)blocks, 1, 1, BLOCK_THREADS, 1, 1,
+                   0, cuda->stream, NULL, extra);
 }
 
 static void launch(Backend *backend, Kernel kernel, const Step *step) {
@@ -214,7 +220,8 @@ static const BackendOps CUDA_OPS = {
 
 static void prepare_context(CudaBackend *cuda) {
 #define ENTRY_NAME(name, ...) "throng_" #name,
-    static const char *const names[ENTRY_COUNT] = {KERNEL_LIST(ENTRY_NAME, ENTRY_NAME, ENTRY_NAME) SORT_ENTRIES(ENTRY_NAME)};
+    static const char *const names[ENTRY_COUNT] = {KERNEL_LIST(ENTRY_NAME, ENTRY_NAME, ENTRY_NAME)
+                                                       SORT_ENTRIES(ENTRY_NAME)};
     (void)CALL(cuda, cuModuleLoadData, &cuda->module, throng_fatbin);
     for (int entry = 0; entry < ENTRY_COUNT; entry++)
         (void)CALL(cuda, cuModuleGetFunction, &cuda->functions[entry], cuda->module, names[entry]);

@@ -9,7 +9,8 @@ bool load_driver(Driver *driver, ThrongError *error) {
     const char *reason, *missing = NULL;
     void *library = load_library(DRIVER_LIBRARY, &reason);
     if (!library)
-        return fail(error, THRONG_UNAVAILABLE, "CUDA needs NVIDIA's driver (%s); install it, or use the backend cpu", reason);
+        return fail(error, THRONG_UNAVAILABLE,
+                    "CUDA needs NVIDIA's driver (%s); install it, or use the backend cpu", reason);
 #define BIND(name)                                                                                           \
     driver->name = (__typeof__(driver->name))find_function(library, QUOTE(name));                            \
     missing = driver->name ? missing : QUOTE(name);
@@ -18,7 +19,8 @@ bool load_driver(Driver *driver, ThrongError *error) {
         return fail(error, THRONG_UNAVAILABLE, DRIVER_LIBRARY " lacks %s; update NVIDIA's driver", missing);
     CUresult result = driver->cuInit(0);
     if (result != CUDA_SUCCESS)
-        return fail(error, THRONG_UNAVAILABLE, "CUDA found no usable GPU (%s); use the backend cpu", driver_reason(driver, result));
+        return fail(error, THRONG_UNAVAILABLE, "CUDA found no usable GPU (%s); use the backend cpu",
+                    driver_reason(driver, result));
     return true;
 }
 

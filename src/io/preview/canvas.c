@@ -12,7 +12,8 @@ enum {
 
 bool make_canvas(Canvas *canvas, Arena *arena, int32_t width, int32_t height, ThrongError *error) {
     *canvas = (Canvas){.width = width, .height = height, .arena = arena, .error = error};
-    return ALLOCATE(arena, canvas->pixels, width * height, error) && ALLOCATE(arena, canvas->coverage, width + 1, error);
+    return ALLOCATE(arena, canvas->pixels, width * height, error) &&
+           ALLOCATE(arena, canvas->coverage, width + 1, error);
 }
 
 void clear_canvas(Canvas *canvas, Color color) {
@@ -57,11 +58,15 @@ void fill_polygon(Canvas *canvas, const Vec2 *vertices, int32_t count, Color col
     if (count < 3 || !RESERVE(canvas->arena, canvas->crossings, count, canvas->error))
         return;
     Lattice pixels = pixel_lattice(canvas);
-    int32_t left = lattice_column(&pixels, region.box.low.x), right = lattice_column(&pixels, region.box.high.x);
-    for (int32_t y = lattice_row(&pixels, region.box.low.y); y <= lattice_row(&pixels, region.box.high.y); y++) {
+    int32_t left = lattice_column(&pixels, region.box.low.x),
+            right = lattice_column(&pixels, region.box.high.x);
+    for (int32_t y = lattice_row(&pixels, region.box.low.y); y <= lattice_row(&pixels, region.box.high.y);
+         y++) {
         memset(canvas->coverage + left, 0, (size_t)(right - left + 2) * sizeof *canvas->coverage);
         for (int subrow = 0; subrow < SUBROWS; subrow++)
-            for (int32_t n = region_crossings(&region, (float)y + ((float)subrow + 0.5f) / SUBROWS, canvas->crossings); n >= 2; n -= 2)
+            for (int32_t n = region_crossings(&region, (float)y + ((float)subrow + 0.5f) / SUBROWS,
+                                              canvas->crossings);
+                 n >= 2; n -= 2)
                 cover_span(canvas, canvas->crossings[n - 2], canvas->crossings[n - 1]);
         for (int32_t x = left; x <= right; x++)
             blend(canvas, x, y, color, canvas->coverage[x] * opacity);
@@ -69,7 +74,8 @@ void fill_polygon(Canvas *canvas, const Vec2 *vertices, int32_t count, Color col
 }
 
 void fill_rectangle(Canvas *canvas, Vec2 corner, Vec2 size, Color color, float opacity) {
-    Vec2 corners[] = {corner, {corner.x + size.x, corner.y}, add(corner, size), {corner.x, corner.y + size.y}};
+    Vec2 corners[] = {
+        corner, {corner.x + size.x, corner.y}, add(corner, size), {corner.x, corner.y + size.y}};
     fill_polygon(canvas, corners, 4, color, opacity);
 }
 
@@ -79,7 +85,9 @@ static void to_ascii(const char *text, char *plain) {
     int size = 0;
     for (; *text && size < LONGEST_TEXT; text++)
         if ((*text & 0xc0) != 0x80)
-            plain[size++] = (char)(*text >= ' ' && *text <= '~' ? *text : *text == '\xc3' ? latin[text[1] & 0x3f] : '?');
+            plain[size++] = (char)(*text >= ' ' && *text <= '~' ? *text
+                                   : *text == '\xc3'            ? latin[text[1] & 0x3f]
+                                                                : '?');
     plain[size] = '\0';
 }
 
@@ -89,7 +97,8 @@ void draw_text(Canvas *canvas, Vec2 corner, float size, const char *text, Color 
     to_ascii(text, plain);
     for (int n = stb_easy_font_print(0, 0, plain, NULL, quads, sizeof quads) - 1; n >= 0; n--) {
         Vec2 low = {quads[n][0][0], quads[n][0][1]}, high = {quads[n][2][0], quads[n][2][1]};
-        fill_rectangle(canvas, add_scaled(vec2(floorf(corner.x), floorf(corner.y)), low, size), scale(subtract(high, low), size), color, 1);
+        fill_rectangle(canvas, add_scaled(vec2(floorf(corner.x), floorf(corner.y)), low, size),
+                       scale(subtract(high, low), size), color, 1);
     }
 }
 
@@ -100,19 +109,24 @@ float text_width(float size, const char *text) {
 }
 
 void write_png(const Canvas *canvas, Sink *sink, bool quickly) {
-    png_image image = {.version = PNG_IMAGE_VERSION, .width = (png_uint_32)canvas->width, .height = (png_uint_32)canvas->height,
-                       .format = PNG_FORMAT_RGB, .flags = quickly ? PNG_IMAGE_FLAG_FAST : 0};
+    png_image image = {.version = PNG_IMAGE_VERSION,
+                       .width = (png_uint_32)canvas->width,
+                       .height = (png_uint_32)canvas->height,
+                       .format = PNG_FORMAT_RGB,
+                       .flags = quickly ? PNG_IMAGE_FLAG_FAST : 0};
     png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
     Arena arena = {0};
     uint8_t *bytes, *packed;
-    if (ALLOCATE(&arena, bytes, 3 * canvas->width * canvas->height, sink->error) && ALLOCATE(&arena, packed, size, sink->error)) {
+    if (ALLOCATE(&arena, bytes, 3 * canvas->width * canvas->height, sink->error) &&
+        ALLOCATE(&arena, packed, size, sink->error)) {
         const float *channels = &canvas->pixels->red;
         for (int32_t n = 0; n < 3 * canvas->width * canvas->height; n++)
             bytes[n] = (uint8_t)to_int(saturate(channels[n]) * 255 + 0.5f);
         if (png_image_write_to_memory(&image, packed, &size, 0, bytes, 0, NULL))
             sink_write(sink, packed, size);
         else
-            set_error(sink->error, THRONG_FAILED, "%s: cannot encode the picture: %s", sink->name, image.message);
+            set_error(sink->error, THRONG_FAILED, "%s: cannot encode the picture: %s", sink->name,
+                      image.message);
     }
     arena_free(&arena);
 }

@@ -18,7 +18,8 @@ static float label(View *view, float x, float y, float room, const char *text) {
 }
 
 void draw_caption(View *view, const char *caption) {
-    float dot = view->dot, y = (float)view->canvas.height - 16 * dot, used = label(view, 3 * dot, y, 0, caption);
+    float dot = view->dot, y = (float)view->canvas.height - 16 * dot,
+          used = label(view, 3 * dot, y, 0, caption);
     if (view->perspective)
         return;
     float metres = round_length(0.05f * (float)view->canvas.width / view->zoom), bar = metres * view->zoom;
@@ -52,5 +53,6 @@ void draw_ramp_legend(View *view, const char *title, float top) {
     snprintf(text, sizeof text, "%.2g", top);
     label(view, x, 3 * dot, 64 * dot, text);
     for (int n = 0; n < 64; n++)
-        fill_rectangle(&view->canvas, vec2(x + (float)n * dot, 6 * dot), vec2(dot, 7 * dot), ramp_color((float)n / 63), 1);
+        fill_rectangle(&view->canvas, vec2(x + (float)n * dot, 6 * dot), vec2(dot, 7 * dot),
+                       ramp_color((float)n / 63), 1);
 }

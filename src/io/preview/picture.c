@@ -8,9 +8,11 @@
 
 #define TOP_DENSITY 5.0f /* agents a square metre, at the end of the ramp */
 #define WALL_HEIGHT 1.2f /* m: low, so that the crowd behind shows */
-#define WALL_PANEL 0.25f  /* m: walls are sorted among the agents in pieces this long */
+#define WALL_PANEL 0.25f /* m: walls are sorted among the agents in pieces this long */
 
-enum { MOST_PANELS = 200000 };
+enum {
+    MOST_PANELS = 200000
+};
 
 /* An agent or, below zero, a panel. */
 typedef struct Sprite {
@@ -32,22 +34,27 @@ static bool cut_panels(Output *output, Picture *picture) {
     const Ground *ground = &output->scene->ground;
     int32_t count = 0; /* the boundary and pinned agents come last, and stay flat */
     for (int32_t n = 0; n < output->scene->scenario->obstacles.count; n++)
-        count += ground->outlines[n].region.count - (ground->outlines[n].region.count > 1 && !ground->outlines[n].closed);
+        count += ground->outlines[n].region.count -
+                 (ground->outlines[n].region.count > 1 && !ground->outlines[n].closed);
     for (int32_t wall = 0; wall < count; wall++) {
-        Vec2 from = {walls->ends[wall].a, walls->ends[wall].b}, to = {walls->ends[wall].c, walls->ends[wall].d}, last = from;
+        Vec2 from = {walls->ends[wall].a, walls->ends[wall].b},
+             to = {walls->ends[wall].c, walls->ends[wall].d}, last = from;
         float radius = walls->thickness[wall];
-        int32_t pieces = clamp_int(to_int((distance_between(from, to) + 2 * PI * radius) / WALL_PANEL), radius > 0 ? 8 : 1, max_int(MOST_PANELS / count, 8));
+        int32_t pieces = clamp_int(to_int((distance_between(from, to) + 2 * PI * radius) / WALL_PANEL),
+                                   radius > 0 ? 8 : 1, max_int(MOST_PANELS / count, 8));
         if (!RESERVE(&output->arena, picture->panels, picture->panel_count + pieces, output->error))
             return false;
         for (int32_t n = 0; n <= pieces; n++) {
             float share = (float)n / (float)pieces;
-            Vec2 point = radius > 0 ? add_scaled(from, direction_at(PI * (2 * share - 1)), radius) : add_scaled(from, subtract(to, from), share);
+            Vec2 point = radius > 0 ? add_scaled(from, direction_at(PI * (2 * share - 1)), radius)
+                                    : add_scaled(from, subtract(to, from), share);
             if (n > 0)
                 picture->panels[picture->panel_count++] = (Quad){last.x, last.y, point.x, point.y};
             last = point;
         }
     }
-    return ALLOCATE(&output->arena, picture->sprites, output->scene->blueprint.count + picture->panel_count, output->error);
+    return ALLOCATE(&output->arena, picture->sprites, output->scene->blueprint.count + picture->panel_count,
+                    output->error);
 }
 
 static bool open_picture(Output *output) {
@@ -55,8 +62,10 @@ static bool open_picture(Output *output) {
     const PreviewOptions *options = scene->scenario->preview;
     Picture *picture;
     if (!ALLOCATE(&output->arena, picture, 1, output->error) ||
-        !open_view(&picture->view, scene, options->camera, (int32_t)options->width, (int32_t)options->height, &output->arena, output->error) ||
-        !ALLOCATE(&output->arena, picture->backdrop, options->width * options->height, output->error) || (options->camera && !cut_panels(output, picture)))
+        !open_view(&picture->view, scene, options->camera, (int32_t)options->width, (int32_t)options->height,
+                   &output->arena, output->error) ||
+        !ALLOCATE(&output->arena, picture->backdrop, options->width * options->height, output->error) ||
+        (options->camera && !cut_panels(output, picture)))
         return false;
     draw_ground(&picture->view);
     draw_goals(&picture->view);
@@ -74,7 +83,8 @@ static bool open_picture(Output *output) {
 static Color agent_color(const Picture *picture, const ThrongAgent *agent) {
     switch (picture->view.scene->scenario->preview->color_by) {
     case COLOR_BY_SPEED:
-        return ramp_color(length(vec2(agent->velocity[0], agent->velocity[1])) * reciprocal(picture->top_speed));
+        return ramp_color(length(vec2(agent->velocity[0], agent->velocity[1])) *
+                          reciprocal(picture->top_speed));
     case COLOR_BY_DENSITY:
         return ramp_color(agent->density / TOP_DENSITY);
     default:
@@ -82,7 +92,8 @@ static Color agent_color(const Picture *picture, const ThrongAgent *agent) {
     }
 }
 
-/* Agents smaller than a pixel are faint, so that a crowd's brightness shows its density, but never invisible. */
+/* Agents smaller than a pixel are faint, so that a crowd's brightness shows its density, but never invisible.
+ */
 static float speck_opacity(float radius) {
     return clamp(8 * square(radius), 0.45f, 1.0f);
 }
@@ -95,24 +106,33 @@ static void draw_from_above(Picture *picture, const ThrongAgent *agent, float le
     draw_stroke(&view->canvas, center, center, radius, color, speck_opacity(radius));
     Vec2 heading = direction_at(-agent->heading);
     if (radius >= 3)
-        draw_stroke(&view->canvas, add_scaled(center, heading, 0.15f * radius), add_scaled(center, heading, 0.75f * radius), 0.14f * radius, NIGHT, 0.7f);
+        draw_stroke(&view->canvas, add_scaled(center, heading, 0.15f * radius),
+                    add_scaled(center, heading, 0.75f * radius), 0.14f * radius, NIGHT, 0.7f);
 }
 
 /* Legs that swing with the gait, a trunk and a head, in proportion to the radius. */
 static void draw_in_perspective(Picture *picture, const ThrongAgent *agent) {
     View *view = &picture->view;
-    Vec2 place = {agent->position[0], agent->position[1]}, heading = direction_at(agent->heading), side = left_of(heading);
-    float size = agent->radius, pixels = size * view->zoom / maximum(in_view(view, place, 4 * size).z, NEAREST_DEPTH);
-    Color color = mix(agent_color(picture, agent), NIGHT, 0.3f * (float)agent->variety / 255), dark = mix(color, NIGHT, 0.55f);
-    Vec3 hip = in_view(view, place, 3.7f * size), neck = in_view(view, place, 5.3f * size), head = in_view(view, add_scaled(place, heading, 0.1f * size), 6.5f * size);
+    Vec2 place = {agent->position[0], agent->position[1]}, heading = direction_at(agent->heading),
+         side = left_of(heading);
+    float size = agent->radius,
+          pixels = size * view->zoom / maximum(in_view(view, place, 4 * size).z, NEAREST_DEPTH);
+    Color color = mix(agent_color(picture, agent), NIGHT, 0.3f * (float)agent->variety / 255),
+          dark = mix(color, NIGHT, 0.55f);
+    Vec3 hip = in_view(view, place, 3.7f * size), neck = in_view(view, place, 5.3f * size),
+         head = in_view(view, add_scaled(place, heading, 0.1f * size), 6.5f * size);
     if (pixels < 0.8f) {
-        draw_line(view, in_view(view, place, size), head, 1.4f * pixels, color, clamp(2 * pixels, 0.3f, 1.0f));
+        draw_line(view, in_view(view, place, size), head, 1.4f * pixels, color,
+                  clamp(2 * pixels, 0.3f, 1.0f));
         return;
     }
-    float swing = direction_at(2 * PI * (agent->gait - floorf(agent->gait) - 0.5f)).y * minimum(length(vec2(agent->velocity[0], agent->velocity[1])), 1.3f);
+    float swing = direction_at(2 * PI * (agent->gait - floorf(agent->gait) - 0.5f)).y *
+                  minimum(length(vec2(agent->velocity[0], agent->velocity[1])), 1.3f);
     for (int leg = -1; leg <= 1; leg += 2) {
         Vec2 under = add_scaled(place, side, 0.35f * (float)leg * size);
-        draw_line(view, in_view(view, under, 3.5f * size), in_view(view, add_scaled(under, heading, (float)leg * swing * size), 0.3f * size), 0.6f * pixels, dark, 1);
+        draw_line(view, in_view(view, under, 3.5f * size),
+                  in_view(view, add_scaled(under, heading, (float)leg * swing * size), 0.3f * size),
+                  0.6f * pixels, dark, 1);
     }
     draw_line(view, hip, neck, 1.4f * pixels + 1, dark, 1);
     draw_line(view, hip, neck, 1.4f * pixels - 0.5f, color, 1);
@@ -122,8 +142,10 @@ static void draw_in_perspective(Picture *picture, const ThrongAgent *agent) {
 
 static void draw_panel(View *view, Quad panel) {
     Vec2 from = {panel.a, panel.b}, to = {panel.c, panel.d};
-    Vec3 corners[] = {in_view(view, from, 0), in_view(view, to, 0), in_view(view, to, WALL_HEIGHT), in_view(view, from, WALL_HEIGHT)};
-    Color color = mix(NIGHT, INK, 0.27f + 0.16f * absolute(dot(normalize(subtract(to, from)), vec2(0.87f, 0.5f))));
+    Vec3 corners[] = {in_view(view, from, 0), in_view(view, to, 0), in_view(view, to, WALL_HEIGHT),
+                      in_view(view, from, WALL_HEIGHT)};
+    Color color =
+        mix(NIGHT, INK, 0.27f + 0.16f * absolute(dot(normalize(subtract(to, from)), vec2(0.87f, 0.5f))));
     draw_face(view, corners, 4, color, 1);
     draw_line(view, corners[1], corners[2], 1, color, 1); /* closes the seam */
     draw_line(view, corners[0], corners[3], 1, color, 1);
@@ -132,7 +154,8 @@ static void draw_panel(View *view, Quad panel) {
 
 static int farthest_first(const void *a, const void *b) {
     const Sprite *first = a, *second = b;
-    return first->depth != second->depth ? (first->depth < second->depth ? 1 : -1) : first->index - second->index;
+    return first->depth != second->depth ? (first->depth < second->depth ? 1 : -1)
+                                         : first->index - second->index;
 }
 
 static void draw_sprites(Picture *picture, const ThrongFrame *frame) {
@@ -141,9 +164,11 @@ static void draw_sprites(Picture *picture, const ThrongFrame *frame) {
     int32_t count = 0;
     for (int32_t index = -picture->panel_count; index < frame->count; index++) {
         const Quad *panel = index < 0 ? &picture->panels[-1 - index] : NULL;
-        Vec2 place = panel ? vec2(0.5f * (panel->a + panel->c), 0.5f * (panel->b + panel->d)) : vec2(frame->agents[index].position[0], frame->agents[index].position[1]);
+        Vec2 place = panel ? vec2(0.5f * (panel->a + panel->c), 0.5f * (panel->b + panel->d))
+                           : vec2(frame->agents[index].position[0], frame->agents[index].position[1]);
         Vec3 seen = in_view(view, place, 0);
-        if (panel || (absolute(seen.x) - 8 * frame->agents[index].radius) * view->zoom < 0.6f * (float)view->canvas.width * seen.z)
+        if (panel || (absolute(seen.x) - 8 * frame->agents[index].radius) * view->zoom <
+                         0.6f * (float)view->canvas.width * seen.z)
             picture->sprites[count++] = (Sprite){distance_between(place, eye), index};
     }
     qsort(picture->sprites, (size_t)count, sizeof *picture->sprites, farthest_first);
@@ -162,7 +187,9 @@ static const Canvas *draw_picture(Output *output, const ThrongFrame *frame) {
     memcpy(view->canvas.pixels, picture->backdrop, arena_block_size(picture->backdrop));
     draw_trails(output, view, color_by == COLOR_BY_GROUP);
     /* A few agents in a large scene are drawn larger than life. */
-    float least_radius = minimum(0.04f * root((float)(view->canvas.width * view->canvas.height) / (float)output->scene->blueprint.count), 2.5f);
+    float least_radius = minimum(0.04f * root((float)(view->canvas.width * view->canvas.height) /
+                                              (float)output->scene->blueprint.count),
+                                 2.5f);
     if (view->perspective)
         draw_sprites(picture, frame);
     for (int32_t n = 0; !view->perspective && n < frame->count; n++)
@@ -170,9 +197,11 @@ static const Canvas *draw_picture(Output *output, const ThrongFrame *frame) {
     if (color_by == COLOR_BY_GROUP)
         draw_group_legend(view);
     else
-        draw_ramp_legend(view, color_by == COLOR_BY_SPEED ? "m/s" : "agents/m2", color_by == COLOR_BY_SPEED ? picture->top_speed : TOP_DENSITY);
+        draw_ramp_legend(view, color_by == COLOR_BY_SPEED ? "m/s" : "agents/m2",
+                         color_by == COLOR_BY_SPEED ? picture->top_speed : TOP_DENSITY);
     char caption[96];
-    snprintf(caption, sizeof caption, "frame %d   %.1f s   %d agents", output->first_number + frame->number, frame->number / scenario->fps, frame->count);
+    snprintf(caption, sizeof caption, "frame %d   %.1f s   %d agents", output->first_number + frame->number,
+             frame->number / scenario->fps, frame->count);
     draw_caption(view, caption);
     return &view->canvas;
 }
@@ -191,33 +220,64 @@ static bool build_picture(Output *output, const char *path) {
     return sink_close(&sink, true);
 }
 
-const Format picture_format = {.ending = ".png", .layout = LAYOUT_SUMMARY, .open = open_picture, .write = follow_frame, .build = build_picture};
-const Format pictures_format = {.ending = ".png", .layout = LAYOUT_SEQUENCE, .open = open_picture, .write = follow_frame};
+const Format picture_format = {.ending = ".png",
+                               .layout = LAYOUT_SUMMARY,
+                               .open = open_picture,
+                               .write = follow_frame,
+                               .build = build_picture};
+const Format pictures_format = {
+    .ending = ".png", .layout = LAYOUT_SEQUENCE, .open = open_picture, .write = follow_frame};
 
 /* Names reach ffmpeg as arguments of their own, after "file:", so none is read as an option or a protocol. */
 static bool open_video(Output *output) {
-    static const char *const trial[] = {"ffmpeg", "-v", "error", "-f", "lavfi", "-i", "color=s=64x64:d=0.04", "-c:v", "libx264", "-f", "null", "-", NULL};
+    static const char *const trial[] = {
+        "ffmpeg", "-v",      "error", "-f",   "lavfi", "-i", "color=s=64x64:d=0.04",
+        "-c:v",   "libx264", "-f",    "null", "-",     NULL};
     int status = run_program(trial, "/dev/null", "/dev/null");
     if (status != 0)
-        return fail(output->error, THRONG_FAILED, "%s: video needs ffmpeg with libx264, and %s; install it, or write a sequence such as shot.####.png",
-                    output->name, status < 0 ? "no ffmpeg is on the PATH" : "the ffmpeg on the PATH cannot encode with it");
+        return fail(output->error, THRONG_FAILED,
+                    "%s: video needs ffmpeg with libx264, and %s; install it, or write a sequence such as "
+                    "shot.####.png",
+                    output->name,
+                    status < 0 ? "no ffmpeg is on the PATH" : "the ffmpeg on the PATH cannot encode with it");
     return open_picture(output);
 }
 
-/* The spool is one PNG after another. One thread encodes the same bytes on any machine with the same ffmpeg. */
+/* The spool is one PNG after another. One thread encodes the same bytes on any machine with the same ffmpeg.
+ */
 static bool build_video(Output *output, const char *path) {
     char rate[32];
     snprintf(rate, sizeof rate, "%.9g", output->scene->scenario->fps);
-    const char *target = arena_print(&output->arena, output->error, "file:%s", path), *log = staged_path(output, "log");
-    const char *const command[] = {"ffmpeg", "-v", "error", "-xerror", "-f", "image2pipe", "-c:v", "png", "-framerate", rate, "-i", "pipe:0",
-                                   "-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2", "-c:v", "libx264", "-preset", "veryfast", "-crf", "18", "-threads", "1",
-                                   "-pix_fmt", "yuv420p", "-movflags", "+faststart", "-f", "mp4", "-y", target, NULL};
+    const char *target = arena_print(&output->arena, output->error, "file:%s", path),
+               *log = staged_path(output, "log");
+    const char *const command[] = {"ffmpeg",     "-v",
+                                   "error",      "-xerror",
+                                   "-f",         "image2pipe",
+                                   "-c:v",       "png",
+                                   "-framerate", rate,
+                                   "-i",         "pipe:0",
+                                   "-vf",        "pad=ceil(iw/2)*2:ceil(ih/2)*2",
+                                   "-c:v",       "libx264",
+                                   "-preset",    "veryfast",
+                                   "-crf",       "18",
+                                   "-threads",   "1",
+                                   "-pix_fmt",   "yuv420p",
+                                   "-movflags",  "+faststart",
+                                   "-f",         "mp4",
+                                   "-y",         target,
+                                   NULL};
     remove(path);
     int status = target ? run_program(command, staged_path(output, "spool"), log) : -1;
     size_t size;
     const char *said = read_file(&output->arena, log, 1 << 20, &size, &(ThrongError){0});
     /* Some versions exit with 0 after a failed write, but all report it. */
-    return (status == 0 && said && !*said) || fail(output->error, THRONG_FAILED, "%s: ffmpeg failed: %.*s", output->name, said ? (int)strcspn(said, "\n") : 0, said ? said : "");
+    return (status == 0 && said && !*said) ||
+           fail(output->error, THRONG_FAILED, "%s: ffmpeg failed: %.*s", output->name,
+                said ? (int)strcspn(said, "\n") : 0, said ? said : "");
 }
 
-const Format video_format = {.ending = ".mp4", .layout = LAYOUT_BUILT, .open = open_video, .write = follow_frame, .build = build_video};
+const Format video_format = {.ending = ".mp4",
+                             .layout = LAYOUT_BUILT,
+                             .open = open_video,
+                             .write = follow_frame,
+                             .build = build_video};

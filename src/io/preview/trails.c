@@ -8,7 +8,8 @@ enum {
     RECENT_POINTS = 16,
 };
 
-/* After this come `points` + 1 places for each trail: the last is where the agent is now. NaN once it has left. */
+/* After this come `points` + 1 places for each trail: the last is where the agent is now. NaN once it has
+ * left. */
 typedef struct Trails {
     int32_t count, id_step, points, kept, frame_step, recent;
     Vec2 places[];
@@ -19,9 +20,12 @@ bool open_trails(Output *output, bool recent) {
     Trails head = {.count = output->scene->scenario->preview->trails ? (agents + id_step - 1) / id_step : 0,
                    .id_step = id_step,
                    .points = recent ? RECENT_POINTS : WHOLE_POINTS,
-                   .frame_step = recent ? (int32_t)ceil(RECENT_TIME * output->scene->scenario->fps / RECENT_POINTS) : 1,
+                   .frame_step =
+                       recent ? (int32_t)ceil(RECENT_TIME * output->scene->scenario->fps / RECENT_POINTS) : 1,
                    .recent = recent};
-    output->memory = arena_allocate(&output->arena, sizeof head + (size_t)head.count * (size_t)(head.points + 1) * sizeof(Vec2), 1, output->error);
+    output->memory = arena_allocate(
+        &output->arena, sizeof head + (size_t)head.count * (size_t)(head.points + 1) * sizeof(Vec2), 1,
+        output->error);
     if (output->memory)
         memcpy(output->memory, &head, sizeof head);
     return output->memory != NULL;
@@ -43,9 +47,11 @@ void record_trails(Output *output, const ThrongFrame *frame) {
     Trails *trails = output->memory;
     for (int32_t trail = 0; trail < trails->count && trails->recent; trail++)
         trail_at(trails, trail)[trails->points] = vec2(NAN, NAN);
-    for (const ThrongAgent *agent = frame->agents; trails->count > 0 && agent < frame->agents + frame->count; agent++)
+    for (const ThrongAgent *agent = frame->agents; trails->count > 0 && agent < frame->agents + frame->count;
+         agent++)
         if (agent->id % trails->id_step == 0)
-            trail_at(trails, agent->id / trails->id_step)[trails->points] = vec2(agent->position[0], agent->position[1]);
+            trail_at(trails, agent->id / trails->id_step)[trails->points] =
+                vec2(agent->position[0], agent->position[1]);
     if (frame->number % trails->frame_step != 0)
         return;
     if (trails->kept >= trails->points)
@@ -60,14 +66,18 @@ void draw_trails(const Output *output, View *view, bool by_group) {
     float opacity = clamp(3 / root((float)trails->count + 1), 0.12f, 0.6f);
     for (int32_t trail = 0; trail < trails->count; trail++) {
         const Vec2 *places = trail_at(trails, trail);
-        Color color = by_group ? group_color(output->scene->blueprint.people[(ptrdiff_t)trail * trails->id_step].group) : INK;
+        Color color =
+            by_group ? group_color(output->scene->blueprint.people[(ptrdiff_t)trail * trails->id_step].group)
+                     : INK;
         Vec3 from = in_view(view, places[0], 0);
         for (int32_t n = 1; n <= trails->kept; n++) {
             Vec3 to = in_view(view, places[n < trails->kept ? n : trails->points], 0);
             /* Short strokes would pile up where they overlap. */
-            if (isnan(to.x) || (n < trails->kept && distance_between(on_canvas(view, from), on_canvas(view, to)) < 4))
+            if (isnan(to.x) ||
+                (n < trails->kept && distance_between(on_canvas(view, from), on_canvas(view, to)) < 4))
                 continue;
-            draw_line(view, from, to, 1, color, trails->recent ? 2 * opacity * (float)n / (float)trails->kept * 0.8f : opacity);
+            draw_line(view, from, to, 1, color,
+                      trails->recent ? 2 * opacity * (float)n / (float)trails->kept * 0.8f : opacity);
             from = to;
         }
     }

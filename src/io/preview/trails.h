@@ -4,7 +4,8 @@
 #include "io/output.h"
 #include "io/preview/view.h"
 
-/* Makes output->memory the trails. `recent` keeps the last seconds alone; otherwise the whole way, ever coarser. */
+/* Makes output->memory the trails. `recent` keeps the last seconds alone; otherwise the whole way, ever
+ * coarser. */
 bool open_trails(Output *output, bool recent);
 void record_trails(Output *output, const ThrongFrame *frame);
 void draw_trails(const Output *output, View *view, bool by_group);

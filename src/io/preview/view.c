@@ -40,7 +40,12 @@ Box scene_extent(const ThrongScene *scene) {
     for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
         box = box_with(box, person->position, 4 * person->radius);
         if (has_own_goal(scene, person))
-            box = box_with(box, add(person->position, limit_length(subtract(person->goal, person->position), person->speed * (float)((double)scene->scenario->frames / scene->scenario->fps))), 4 * person->radius);
+            box = box_with(
+                box,
+                add(person->position, limit_length(subtract(person->goal, person->position),
+                                                   person->speed * (float)((double)scene->scenario->frames /
+                                                                           scene->scenario->fps))),
+                4 * person->radius);
     }
     return box;
 }
@@ -48,15 +53,22 @@ Box scene_extent(const ThrongScene *scene) {
 static void aim_camera(View *view, const CameraOptions *camera) {
     Vec2 eye = local_point(view->scene, (Point){camera->position[0], camera->position[1]});
     view->eye = (Vec3){eye.x, eye.y, (float)camera->position[2]};
-    Vec3 forward = view->forward = unit3((Vec3){(float)(camera->target[0] - camera->position[0]), (float)(camera->target[1] - camera->position[1]), (float)(camera->target[2] - camera->position[2])});
-    Vec3 right = view->right = forward.x == 0 && forward.y == 0 ? (Vec3){1, 0, 0} : unit3((Vec3){forward.y, -forward.x, 0});
+    Vec3 forward = view->forward = unit3((Vec3){(float)(camera->target[0] - camera->position[0]),
+                                                (float)(camera->target[1] - camera->position[1]),
+                                                (float)(camera->target[2] - camera->position[2])});
+    Vec3 right = view->right =
+        forward.x == 0 && forward.y == 0 ? (Vec3){1, 0, 0} : unit3((Vec3){forward.y, -forward.x, 0});
     view->up = (Vec3){right.y * forward.z, -right.x * forward.z, right.x * forward.y - right.y * forward.x};
     Vec2 half = direction_at(0.5f * (float)camera->field_of_view);
     view->zoom = 0.5f * (float)view->canvas.width * half.x / half.y;
 }
 
-bool open_view(View *view, const ThrongScene *scene, const CameraOptions *camera, int32_t width, int32_t height, Arena *arena, ThrongError *error) {
-    *view = (View){.scene = scene, .perspective = camera != NULL, .ground = scene_extent(scene), .dot = maximum(floorf(minimum((float)width / 600, (float)height / 340)), 1)};
+bool open_view(View *view, const ThrongScene *scene, const CameraOptions *camera, int32_t width,
+               int32_t height, Arena *arena, ThrongError *error) {
+    *view = (View){.scene = scene,
+                   .perspective = camera != NULL,
+                   .ground = scene_extent(scene),
+                   .dot = maximum(floorf(minimum((float)width / 600, (float)height / 340)), 1)};
     if (!make_canvas(&view->canvas, arena, width, height, error))
         return false;
     if (camera) {
@@ -64,10 +76,15 @@ bool open_view(View *view, const ThrongScene *scene, const CameraOptions *camera
         return true;
     }
     Points corners = scene->scenario->preview->view;
-    Box box = corners.count ? box_with(box_with(EMPTY_BOX, local_point(scene, corners.at[0]), 0), local_point(scene, corners.at[1]), 0) : view->ground;
+    Box box = corners.count ? box_with(box_with(EMPTY_BOX, local_point(scene, corners.at[0]), 0),
+                                       local_point(scene, corners.at[1]), 0)
+                            : view->ground;
     Vec2 size = box_size(box), center = add_scaled(box.low, size, 0.5f);
-    float margin = corners.count ? 0 : minimum(40 * view->dot, 0.2f * (float)min_int(width, height)); /* for the captions */
-    view->zoom = minimum(((float)width - margin) * reciprocal(size.x), ((float)height - margin) * reciprocal(size.y));
+    float margin = corners.count
+                       ? 0
+                       : minimum(40 * view->dot, 0.2f * (float)min_int(width, height)); /* for the captions */
+    view->zoom =
+        minimum(((float)width - margin) * reciprocal(size.x), ((float)height - margin) * reciprocal(size.y));
     view->eye = (Vec3){center.x, center.y, 0};
     Vec2 half = {0.5f * (float)width / view->zoom, 0.5f * (float)height / view->zoom};
     view->ground = (Box){subtract(center, half), add(center, half)};
@@ -76,11 +93,14 @@ bool open_view(View *view, const ThrongScene *scene, const CameraOptions *camera
 
 Vec3 in_view(const View *view, Vec2 point, float height) {
     Vec3 offset = {point.x - view->eye.x, point.y - view->eye.y, height - view->eye.z};
-    return view->perspective ? (Vec3){dot3(offset, view->right), dot3(offset, view->up), dot3(offset, view->forward)} : (Vec3){offset.x, offset.y, 1};
+    return view->perspective
+               ? (Vec3){dot3(offset, view->right), dot3(offset, view->up), dot3(offset, view->forward)}
+               : (Vec3){offset.x, offset.y, 1};
 }
 
 Vec2 on_canvas(const View *view, Vec3 seen) {
-    return vec2(0.5f * (float)view->canvas.width + view->zoom * seen.x / seen.z, 0.5f * (float)view->canvas.height - view->zoom * seen.y / seen.z);
+    return vec2(0.5f * (float)view->canvas.width + view->zoom * seen.x / seen.z,
+                0.5f * (float)view->canvas.height - view->zoom * seen.y / seen.z);
 }
 
 static Vec3 at_nearest_depth(Vec3 a, Vec3 b) {
@@ -89,8 +109,10 @@ static Vec3 at_nearest_depth(Vec3 a, Vec3 b) {
 
 void draw_line(View *view, Vec3 from, Vec3 to, float pixels_wide, Color color, float opacity) {
     if (from.z >= NEAREST_DEPTH || to.z >= NEAREST_DEPTH)
-        draw_stroke(&view->canvas, on_canvas(view, from.z < NEAREST_DEPTH ? at_nearest_depth(from, to) : from),
-                    on_canvas(view, to.z < NEAREST_DEPTH ? at_nearest_depth(from, to) : to), 0.5f * pixels_wide, color, opacity);
+        draw_stroke(&view->canvas,
+                    on_canvas(view, from.z < NEAREST_DEPTH ? at_nearest_depth(from, to) : from),
+                    on_canvas(view, to.z < NEAREST_DEPTH ? at_nearest_depth(from, to) : to),
+                    0.5f * pixels_wide, color, opacity);
 }
 
 void draw_face(View *view, const Vec3 *corners, int32_t count, Color color, float opacity) {
@@ -108,14 +130,20 @@ void draw_face(View *view, const Vec3 *corners, int32_t count, Color color, floa
 }
 
 /* An outline on the ground. One vertex with a radius is a circle. */
-static void draw_shape(View *view, const Outline *shape, Color fill, float fill_opacity, Color edge, float pixels_wide) {
+static void draw_shape(View *view, const Outline *shape, Color fill, float fill_opacity, Color edge,
+                       float pixels_wide) {
     bool round = shape->region.count == 1;
     int32_t count = round ? CIRCLE_SIDES : shape->region.count;
     if (!RESERVE(view->canvas.arena, view->solid, count, view->canvas.error))
         return;
     const Vec2 *vertices = shape->region.vertices;
     for (int32_t n = 0; n < count; n++)
-        view->solid[n] = in_view(view, round ? add_scaled(vertices[0], direction_at(PI * (2 * (float)n / CIRCLE_SIDES - 1)), shape->radius) : vertices[n], 0);
+        view->solid[n] =
+            in_view(view,
+                    round ? add_scaled(vertices[0], direction_at(PI * (2 * (float)n / CIRCLE_SIDES - 1)),
+                                       shape->radius)
+                          : vertices[n],
+                    0);
     if (fill_opacity > 0)
         draw_face(view, view->solid, count, fill, fill_opacity);
     for (int32_t n = 0; pixels_wide > 0 && n < count - !(round || shape->closed); n++)
@@ -126,21 +154,29 @@ void draw_ground(View *view) {
     const ThrongScene *scene = view->scene;
     bool bounded = scene->ground.boundary != NULL;
     clear_canvas(&view->canvas, bounded || view->perspective ? NIGHT : FLOOR);
-    Box box = view->perspective ? box_union(EMPTY_BOX, view->ground, bounded ? 0 : 0.2f * length(box_size(view->ground))) : view->ground;
+    Box box = view->perspective
+                  ? box_union(EMPTY_BOX, view->ground, bounded ? 0 : 0.2f * length(box_size(view->ground)))
+                  : view->ground;
     Vec2 corners[] = {box.low, {box.high.x, box.low.y}, box.high, {box.low.x, box.high.y}};
-    draw_shape(view, &(Outline){.region = bounded ? *scene->ground.boundary : (Region){.vertices = corners, .count = 4}}, FLOOR, 1, FLOOR, 0);
+    draw_shape(
+        view,
+        &(Outline){.region = bounded ? *scene->ground.boundary : (Region){.vertices = corners, .count = 4}},
+        FLOOR, 1, FLOOR, 0);
     float spacing = round_length(maximum(box_size(box).x, box_size(box).y) / (view->perspective ? 60 : 30));
     for (int32_t n = floor_to_int(box.low.x / spacing) + 1; (float)n * spacing < box.high.x; n++)
-        draw_line(view, in_view(view, vec2((float)n * spacing, box.low.y), 0), in_view(view, vec2((float)n * spacing, box.high.y), 0), 1, INK, 0.04f);
+        draw_line(view, in_view(view, vec2((float)n * spacing, box.low.y), 0),
+                  in_view(view, vec2((float)n * spacing, box.high.y), 0), 1, INK, 0.04f);
     for (int32_t n = floor_to_int(box.low.y / spacing) + 1; (float)n * spacing < box.high.y; n++)
-        draw_line(view, in_view(view, vec2(box.low.x, (float)n * spacing), 0), in_view(view, vec2(box.high.x, (float)n * spacing), 0), 1, INK, 0.04f);
+        draw_line(view, in_view(view, vec2(box.low.x, (float)n * spacing), 0),
+                  in_view(view, vec2(box.high.x, (float)n * spacing), 0), 1, INK, 0.04f);
 }
 
 static void mark_point(View *view, Vec2 point, float radius, Color color) {
     float size = view->perspective ? radius : maximum(radius, 4 / view->zoom);
     for (int side = -1; side <= 1; side += 2) {
         Vec2 arm = {size, (float)side * size};
-        draw_line(view, in_view(view, subtract(point, arm), 0), in_view(view, add(point, arm), 0), 1.5f, mix(FLOOR, color, 0.7f), 1);
+        draw_line(view, in_view(view, subtract(point, arm), 0), in_view(view, add(point, arm), 0), 1.5f,
+                  mix(FLOOR, color, 0.7f), 1);
     }
 }
 
@@ -152,14 +188,19 @@ void draw_goals(View *view) {
         Color color = group_color(group);
         for (int32_t exit = 0; exit < scene->settings[group].target_count; exit++) {
             const Target *target = &navigation->targets[scene->settings[group].first_target + exit];
-            Outline area = {.region = {.vertices = (const Vec2 *)navigation->vertices + target->first_vertex, .count = target->vertex_count}, .closed = true};
+            Outline area = {.region = {.vertices = (const Vec2 *)navigation->vertices + target->first_vertex,
+                                       .count = target->vertex_count},
+                            .closed = true};
             if (target->vertex_count == 1)
                 mark_point(view, area.region.vertices[0], crew->largest_radius, color);
             else
                 draw_shape(view, &area, color, 0.16f, mix(FLOOR, color, 0.6f), 1.2f);
         }
         bool shared = exit_count(group_at(scene->scenario, group)) > 0;
-        for (int32_t n = 0; n < (shared ? 1 : scene->blueprint.count <= MOST_GOAL_MARKS ? crew->count : 0); n++) {
+        for (int32_t n = 0; n < (shared                                      ? 1
+                                 : scene->blueprint.count <= MOST_GOAL_MARKS ? crew->count
+                                                                             : 0);
+             n++) {
             const Person *person = &scene->blueprint.people[crew->first + n];
             if (has_own_goal(scene, person))
                 mark_point(view, person->goal, 0.5f * person->radius, color);
@@ -172,6 +213,7 @@ void draw_obstacles(View *view) {
     float edge = view->perspective ? 1 : clamp(0.08f * view->zoom, 1.0f, 3.0f);
     for (int32_t n = 0; n < scene->scenario->obstacles.count + (scene->ground.boundary != NULL); n++) {
         const Outline *outline = &scene->ground.outlines[n];
-        draw_shape(view, outline, STONE, outline->solid, mix(STONE, INK, outline->solid ? 0.25f : 0.6f), edge);
+        draw_shape(view, outline, STONE, outline->solid, mix(STONE, INK, outline->solid ? 0.25f : 0.6f),
+                   edge);
     }
 }

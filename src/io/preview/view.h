@@ -28,7 +28,8 @@ typedef struct View {
 Box scene_extent(const ThrongScene *scene);
 
 /* With `camera` null it looks from above. */
-bool open_view(View *view, const ThrongScene *scene, const CameraOptions *camera, int32_t width, int32_t height, Arena *arena, ThrongError *error);
+bool open_view(View *view, const ThrongScene *scene, const CameraOptions *camera, int32_t width,
+               int32_t height, Arena *arena, ThrongError *error);
 
 /* Across, up and depth, in metres. From above, all depths are 1. */
 Vec3 in_view(const View *view, Vec2 point, float height);

@@ -4,7 +4,8 @@
 #include "io/usd/stage.h"
 
 static void write_clip(Output *output, const ThrongFrame *frame, const ThrongFrame *next) {
-    write_crate(&output->sink, make_instances(output, frame, next), output->first_number + frame->number, output->threads);
+    write_crate(&output->sink, make_instances(output, frame, next), output->first_number + frame->number,
+                output->threads);
 }
 
 /* Without a manifest, USD would open every clip to learn what they hold. */
@@ -20,7 +21,8 @@ static bool write_manifest(Output *output) {
 
 static void write_clip_path(Output *output, Sink *sink, const char *file) {
     const char *folder = output->prefix + (base_name(output->path) - output->path);
-    char *path = arena_print(&output->arena, output->error, "./%.*s%s", (int)(base_name(folder) - folder), folder, file);
+    char *path = arena_print(&output->arena, output->error, "./%.*s%s", (int)(base_name(folder) - folder),
+                             folder, file);
     if (path)
         write_asset_path(sink, path);
     arena_release(&output->arena, path);
@@ -30,7 +32,8 @@ static bool build_root(Output *output, const char *path) {
     Sink sink = {.name = output->name, .error = output->error};
     sink_create(&sink, path);
     begin_stage(output, &sink);
-    sink_text(&sink, "        clips = {\n            dictionary default = {\n                string primPath = \"/Crowd\"\n                asset manifestAssetPath = ");
+    sink_text(&sink, "        clips = {\n            dictionary default = {\n                string primPath "
+                     "= \"/Crowd\"\n                asset manifestAssetPath = ");
     write_clip_path(output, &sink, "manifest.usda");
     sink_text(&sink, "\n                asset[] assetPaths = [\n");
     for (int32_t frame = 0; frame < output->frames_written; frame++) {
@@ -47,4 +50,10 @@ static bool build_root(Output *output, const char *path) {
     return sink_close(&sink, true) && write_manifest(output);
 }
 
-const Format usd_format = {.ending = ".usd", .layout = LAYOUT_CLIPS, .looks_ahead = true, .least_bytes = 60, .open = open_stage, .write = write_clip, .build = build_root};
+const Format usd_format = {.ending = ".usd",
+                           .layout = LAYOUT_CLIPS,
+                           .looks_ahead = true,
+                           .least_bytes = 60,
+                           .open = open_stage,
+                           .write = write_clip,
+                           .build = build_root};

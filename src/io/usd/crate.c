@@ -21,8 +21,17 @@ enum {
     TYPE_TIME_SAMPLES = 46,
     TYPE_DOUBLE_VECTOR = 48,
 };
-enum { SPEC_ATTRIBUTE = 1, SPEC_PRIM = 6, SPEC_ROOT = 7, SPECIFIER_OVER = 1 };
-enum { NEXT_IS_SIBLING = 0, NEXT_IS_CHILD = -1, LAST_PATH = -2 };
+enum {
+    SPEC_ATTRIBUTE = 1,
+    SPEC_PRIM = 6,
+    SPEC_ROOT = 7,
+    SPECIFIER_OVER = 1
+};
+enum {
+    NEXT_IS_SIBLING = 0,
+    NEXT_IS_CHILD = -1,
+    LAST_PATH = -2
+};
 
 enum {
     HEADER_SIZE = 88,
@@ -33,15 +42,25 @@ enum {
 };
 
 /* Each attribute's name and type follow these. No name is first, since a property's index is negated. */
-static const char *const WORDS[] = {"", "Crowd", "primChildren", "specifier", "properties", "typeName", "timeSamples"};
-enum { TOKEN_CROWD = 1, TOKEN_CHILDREN, TOKEN_SPECIFIER, TOKEN_PROPERTIES, TOKEN_TYPE, TOKEN_SAMPLES, TOKEN_ATTRIBUTES };
+static const char *const WORDS[] = {"",           "Crowd",    "primChildren", "specifier",
+                                    "properties", "typeName", "timeSamples"};
+enum {
+    TOKEN_CROWD = 1,
+    TOKEN_CHILDREN,
+    TOKEN_SPECIFIER,
+    TOKEN_PROPERTIES,
+    TOKEN_TYPE,
+    TOKEN_SAMPLES,
+    TOKEN_ATTRIBUTES
+};
 
 typedef struct Section {
     char name[16];
     uint64_t start, size;
 } Section;
 
-/* An array as it goes into the file: a small head and, unless it is packed into that, the caller's own memory. */
+/* An array as it goes into the file: a small head and, unless it is packed into that, the caller's own
+ * memory. */
 typedef struct Stored {
     Arena arena;
     Buffer head;
@@ -75,8 +94,8 @@ static void add_compressed(Buffer *out, const void *bytes, size_t size) {
     out->size += 8 + packed;
 }
 
-/* The differences between neighbours: a common one, two bits for each that give its width, then the uncommon ones.
- * `width` is that of the integers as the reader wants them, 4 or 8. */
+/* The differences between neighbours: a common one, two bits for each that give its width, then the uncommon
+ * ones. `width` is that of the integers as the reader wants them, 4 or 8. */
 static void add_integers(Buffer *out, const int32_t *values, size_t count, size_t width) {
     char *coded;
     if (!ALLOCATE(out->arena, coded, width + (count + 3) / 4 + count * 4 + 8, out->error))
@@ -88,8 +107,13 @@ static void add_integers(Buffer *out, const int32_t *values, size_t count, size_
         int64_t difference = (int64_t)values[n] - (n ? values[n - 1] : 0);
         if (difference == common)
             continue;
-        size_t size = difference == (int8_t)difference && width == 4 ? 1 : difference == (int16_t)difference ? 2 : 4;
-        codes[n / 4] = (char)(codes[n / 4] | (size == width / 4 ? 1 : size == width / 2 ? 2 : 3) << 2 * (n % 4));
+        size_t size = difference == (int8_t)difference && width == 4 ? 1
+                      : difference == (int16_t)difference            ? 2
+                                                                     : 4;
+        codes[n / 4] = (char)(codes[n / 4] | (size == width / 4   ? 1
+                                              : size == width / 2 ? 2
+                                                                  : 3)
+                                                 << 2 * (n % 4));
         memcpy(end, &difference, size);
         end += size;
     }
@@ -98,7 +122,11 @@ static void add_integers(Buffer *out, const int32_t *values, size_t count, size_
 }
 
 static void store_array(void *context, int32_t attribute) {
-    static const int types[] = {[ELEMENT_ID] = TYPE_INT64, [ELEMENT_INT] = TYPE_INT, [ELEMENT_FLOAT] = TYPE_FLOAT, [ELEMENT_VECTOR] = TYPE_VEC3F, [ELEMENT_QUATERNION] = TYPE_QUATH};
+    static const int types[] = {[ELEMENT_ID] = TYPE_INT64,
+                                [ELEMENT_INT] = TYPE_INT,
+                                [ELEMENT_FLOAT] = TYPE_FLOAT,
+                                [ELEMENT_VECTOR] = TYPE_VEC3F,
+                                [ELEMENT_QUATERNION] = TYPE_QUATH};
     Crate *crate = context;
     Stored *stored = &crate->arrays[attribute];
     Element element = ATTRIBUTES[attribute].element;
@@ -176,7 +204,8 @@ static void add_fields(Crate *crate, double time_code) {
 /* The root, the prim and the attributes each have a path, a run of fields that ends in -1, and a spec. */
 static void add_structure(Crate *crate) {
     int32_t sets[FIELDS + PATHS] = {0, -1, 1, 2, -1}, paths[PATHS] = {0, 1}, first_fields[PATHS] = {0, 2};
-    int32_t elements[PATHS] = {0, TOKEN_CROWD}, jumps[PATHS] = {NEXT_IS_CHILD, NEXT_IS_CHILD}, kinds[PATHS] = {SPEC_ROOT, SPEC_PRIM};
+    int32_t elements[PATHS] = {0, TOKEN_CROWD}, jumps[PATHS] = {NEXT_IS_CHILD, NEXT_IS_CHILD},
+            kinds[PATHS] = {SPEC_ROOT, SPEC_PRIM};
     for (int n = 0; n < ATTRIBUTE_COUNT; n++) {
         memcpy(&sets[5 + 3 * n], (int32_t[]){3 + 2 * n, 4 + 2 * n, -1}, 3 * sizeof *sets);
         paths[2 + n] = 2 + n;
@@ -203,7 +232,8 @@ static size_t padding_after(const Stored *stored) {
 
 void write_crate(Sink *sink, const Instances *instances, double time_code, int threads) {
     Arena arena = {0};
-    Crate crate = {.instances = instances, .tail = {.arena = &arena, .error = sink->error}, .start = HEADER_SIZE};
+    Crate crate = {
+        .instances = instances, .tail = {.arena = &arena, .error = sink->error}, .start = HEADER_SIZE};
     parallel_for(instances->count > 4096 ? threads : 1, ATTRIBUTE_COUNT, store_array, &crate);
     pass_on_errors(sink->error, crate.errors, ATTRIBUTE_COUNT);
     for (Stored *stored = crate.arrays; stored < crate.arrays + ATTRIBUTE_COUNT; stored++) {
@@ -215,7 +245,8 @@ void write_crate(Sink *sink, const Instances *instances, double time_code, int t
     uint64_t header[HEADER_SIZE / 8] = {0, 8 << 8, here(&crate)};
     memcpy(header, "PXR-USDC", sizeof header[0]);
     for (int n = 0; n < SECTIONS; n++)
-        crate.sections[n].size = (n + 1 < SECTIONS ? crate.sections[n + 1].start : here(&crate)) - crate.sections[n].start;
+        crate.sections[n].size =
+            (n + 1 < SECTIONS ? crate.sections[n + 1].start : here(&crate)) - crate.sections[n].start;
     add_word(&crate.tail, SECTIONS);
     buffer_add(&crate.tail, crate.sections, sizeof crate.sections);
 

@@ -46,9 +46,14 @@ bool open_stage(Output *output) {
     for (int32_t group = 0; group < scenario->groups.count; group++)
         for (int32_t n = 0; n < group_at(scenario, group)->prototypes.count; n++) {
             const char *asset = ((const Prototype *)group_at(scenario, group)->prototypes.items)[n].asset;
-            const char *path = is_plain_path(asset) ? resolve_path(output->scene, &output->arena, asset, output->error) : NULL;
+            const char *path = is_plain_path(asset)
+                                   ? resolve_path(output->scene, &output->arena, asset, output->error)
+                                   : NULL;
             if (path && !file_exists(path))
-                warn(output->listener, "%s: groups[%d].prototypes[%d].asset: there is no file %s; the cache refers to it all the same", output->scene->name, group, n, path);
+                warn(output->listener,
+                     "%s: groups[%d].prototypes[%d].asset: there is no file %s; the cache refers to it all "
+                     "the same",
+                     output->scene->name, group, n, path);
         }
     return open_instances(output);
 }
@@ -57,14 +62,18 @@ void begin_stage(Output *output, Sink *sink) {
     const Scenario *scenario = output->scene->scenario;
     sink_print(sink,
                "#usda 1.0\n(\n    defaultPrim = \"Shot\"\n    upAxis = \"%s\"\n    metersPerUnit = %.15g\n"
-               "    timeCodesPerSecond = %.17g\n    framesPerSecond = %.17g\n    startTimeCode = %d\n    endTimeCode = %d\n"
+               "    timeCodesPerSecond = %.17g\n    framesPerSecond = %.17g\n    startTimeCode = %d\n    "
+               "endTimeCode = %d\n"
                "    customLayerData = {\n        int throngCacheVersion = 1\n    }\n)\n\n",
-               scenario->cache->up_axis == UP_Y ? "Y" : "Z", scenario->cache->meters_per_unit, scenario->fps, scenario->fps,
-               output->first_number, output->first_number + output->frames_written - 1);
+               scenario->cache->up_axis == UP_Y ? "Y" : "Z", scenario->cache->meters_per_unit, scenario->fps,
+               scenario->fps, output->first_number, output->first_number + output->frames_written - 1);
     sink_text(sink, "def Xform \"Shot\" (\n    kind = \"group\"\n)\n{\n");
     double origin[3];
     to_cache_space(scenario->cache, output->scene->origin.x, output->scene->origin.y, 0, origin);
-    sink_print(sink, "    double3 xformOp:translate = (%.17g, %.17g, %.17g)\n    uniform token[] xformOpOrder = [\"xformOp:translate\"]\n\n", origin[0], origin[1], origin[2]);
+    sink_print(sink,
+               "    double3 xformOp:translate = (%.17g, %.17g, %.17g)\n    uniform token[] xformOpOrder = "
+               "[\"xformOp:translate\"]\n\n",
+               origin[0], origin[1], origin[2]);
     sink_text(sink, "    def PointInstancer \"Crowd\" (\n");
 }
 
@@ -83,7 +92,8 @@ static void write_built_in(Sink *sink, const char *name, Color color) {
     sink_print(sink,
                "                def Material \"Paint\"\n"
                "                {\n"
-               "                    token outputs:surface.connect = <" PROTOTYPES_PATH "/%s/Paint/Surface.outputs:surface>\n"
+               "                    token outputs:surface.connect = <" PROTOTYPES_PATH
+               "/%s/Paint/Surface.outputs:surface>\n"
                "                    def Shader \"Surface\"\n"
                "                    {\n"
                "                        uniform token info:id = \"UsdPreviewSurface\"\n"
@@ -96,9 +106,11 @@ static void write_built_in(Sink *sink, const char *name, Color color) {
 
 static void write_reference(Output *output, Sink *sink, const Prototype *prototype) {
     bool relative = is_plain_path(prototype->asset) && prototype->asset[0] != '/';
-    const char *path = relative ? resolve_path(output->scene, &output->arena, prototype->asset, output->error) : NULL;
+    const char *path =
+        relative ? resolve_path(output->scene, &output->arena, prototype->asset, output->error) : NULL;
     sink_text(sink, "                def \"Figure\" (\n                    prepend references = ");
-    write_asset_path(sink, path ? path_from(&output->arena, output->folder, path, output->error) : prototype->asset);
+    write_asset_path(sink, path ? path_from(&output->arena, output->folder, path, output->error)
+                                : prototype->asset);
     if (prototype->prim)
         sink_print(sink, "<%s>", prototype->prim);
     sink_text(sink, "\n                )\n                {\n                }\n");
@@ -107,7 +119,8 @@ static void write_reference(Output *output, Sink *sink, const Prototype *prototy
 /* The asset sits under the prototype, so that it keeps its own type and transform. */
 static void write_prototype(Output *output, Sink *sink, int32_t group, int32_t member) {
     const Group *described = group_at(output->scene->scenario, group);
-    PrimName name = prototype_name(described->name, ((const Instances *)output->state)->first_prototype[group] + member);
+    PrimName name =
+        prototype_name(described->name, ((const Instances *)output->state)->first_prototype[group] + member);
     sink_print(sink, "            def Xform \"%s\"\n            {\n", name.text);
     if (described->prototypes.count == 0)
         write_built_in(sink, name.text, to_linear(group_color(group)));
@@ -119,7 +132,8 @@ static void write_prototype(Output *output, Sink *sink, int32_t group, int32_t m
 void describe_instancer(Output *output, Sink *sink) {
     const Scenario *scenario = output->scene->scenario;
     const int32_t *first = ((const Instances *)output->state)->first_prototype;
-    sink_text(sink, "    )\n    {\n        custom uniform string[] stateNames = [\"standing\", \"walking\", \"arrived\", \"stranded\"]\n"
+    sink_text(sink, "    )\n    {\n        custom uniform string[] stateNames = [\"standing\", \"walking\", "
+                    "\"arrived\", \"stranded\"]\n"
                     "        custom uniform string[] groupNames = [");
     for (int32_t group = 0; group < scenario->groups.count; group++) {
         sink_text(sink, group ? ", " : "");
@@ -128,14 +142,16 @@ void describe_instancer(Output *output, Sink *sink) {
     sink_text(sink, "]\n        rel prototypes = [\n");
     for (int32_t group = 0; group < scenario->groups.count; group++)
         for (int32_t number = first[group]; number < first[group + 1]; number++)
-            sink_print(sink, "            <" PROTOTYPES_PATH "/%s>,\n", prototype_name(group_at(scenario, group)->name, number).text);
+            sink_print(sink, "            <" PROTOTYPES_PATH "/%s>,\n",
+                       prototype_name(group_at(scenario, group)->name, number).text);
     sink_text(sink, "        ]\n\n        def Scope \"Prototypes\"\n        {\n");
     for (int32_t group = 0; group < scenario->groups.count; group++)
         for (int32_t number = first[group]; number < first[group + 1]; number++)
             write_prototype(output, sink, group, number - first[group]);
     sink_text(sink, "        }\n\n");
     for (const AttributeInfo *attribute = ATTRIBUTES; attribute < ATTRIBUTES + ATTRIBUTE_COUNT; attribute++)
-        sink_print(sink, "        %s %s%s\n", attribute->type, attribute->name, strchr(attribute->name, ':') ? " (interpolation = \"vertex\")" : "");
+        sink_print(sink, "        %s %s%s\n", attribute->type, attribute->name,
+                   strchr(attribute->name, ':') ? " (interpolation = \"vertex\")" : "");
 }
 
 void end_stage(Output *output, Sink *sink) {

@@ -2,7 +2,9 @@
 #include "io/rows.h"
 #include "io/usd/stage.h"
 
-enum { LONGEST_ELEMENT = 96 };
+enum {
+    LONGEST_ELEMENT = 96
+};
 
 typedef struct Array {
     Element element;
@@ -13,7 +15,8 @@ static void spool_frame(Output *output, const ThrongFrame *frame, const ThrongFr
     const Instances *instances = make_instances(output, frame, next);
     sink_write(&output->sink, &instances->count, sizeof instances->count);
     for (Attribute attribute = 0; attribute < ATTRIBUTE_COUNT; attribute++)
-        sink_write(&output->sink, instances->arrays[attribute], (size_t)attribute_length(attribute, instances->count) * ATTRIBUTES[attribute].size);
+        sink_write(&output->sink, instances->arrays[attribute],
+                   (size_t)attribute_length(attribute, instances->count) * ATTRIBUTES[attribute].size);
 }
 
 /* Nine digits give a float back exactly. */
@@ -32,7 +35,9 @@ static char *put_element(const void *context, int32_t row, char *out) {
         return put_float(out, ((const float *)array->values)[row]);
     bool vector = array->element == ELEMENT_VECTOR;
     for (int n = 0; n < (vector ? 3 : 4); n++) /* text puts a quaternion's w first */
-        out = put_float(put_text(out, n ? ", " : "("), vector ? ((const float(*)[3])array->values)[row][n] : half_to_float(((const uint16_t(*)[4])array->values)[row][(n + 3) % 4]));
+        out = put_float(put_text(out, n ? ", " : "("),
+                        vector ? ((const float(*)[3])array->values)[row][n]
+                               : half_to_float(((const uint16_t(*)[4])array->values)[row][(n + 3) % 4]));
     return put_text(out, ")");
 }
 
@@ -45,11 +50,13 @@ static bool write_samples(Output *output, Sink *sink, FILE *spool, Attribute wan
             return false;
         for (Attribute attribute = 0; attribute < ATTRIBUTE_COUNT; attribute++) {
             size_t size = (size_t)attribute_length(attribute, count) * ATTRIBUTES[attribute].size;
-            if (attribute == wanted ? fread(values, 1, size, spool) != size : fseeko(spool, (off_t)size, SEEK_CUR) != 0)
+            if (attribute == wanted ? fread(values, 1, size, spool) != size
+                                    : fseeko(spool, (off_t)size, SEEK_CUR) != 0)
                 return false;
         }
         sink_print(sink, "            %d: [", output->first_number + frame);
-        write_rows(sink, output->threads, attribute_length(wanted, count), LONGEST_ELEMENT, put_element, &(Array){ATTRIBUTES[wanted].element, values});
+        write_rows(sink, output->threads, attribute_length(wanted, count), LONGEST_ELEMENT, put_element,
+                   &(Array){ATTRIBUTES[wanted].element, values});
         sink_text(sink, "],\n");
     }
     sink_text(sink, "        }\n");
@@ -74,4 +81,10 @@ static bool build_usda(Output *output, const char *path) {
     return sink_close(&sink, true);
 }
 
-const Format usda_format = {.ending = ".usda", .layout = LAYOUT_BUILT, .looks_ahead = true, .least_bytes = 150, .open = open_stage, .write = spool_frame, .build = build_usda};
+const Format usda_format = {.ending = ".usda",
+                            .layout = LAYOUT_BUILT,
+                            .looks_ahead = true,
+                            .least_bytes = 150,
+                            .open = open_stage,
+                            .write = spool_frame,
+                            .build = build_usda};
