@@ -43,7 +43,9 @@ enum {
     STATUS_STATE = 7,
     STATUS_PINNED = 8,
     STATUS_WAS_STUCK = 16,
-    STATUS_EXIT_SHIFT = 8, /* which of the group's targets it heads for */
+    STATUS_EXIT = 0xff00, /* which of the group's targets it heads for */
+    STATUS_EXIT_SHIFT = 8,
+    STATUS_CLAIM_SHIFT = 16,
 };
 
 typedef struct Motion {
@@ -65,9 +67,9 @@ RECORD(Aim, aim)
 
 typedef struct Pose {
     Real heading;
-    Real gait;   /* cycles walked */
-    Real reach;  /* the distance to the last neighbour a step ago: speeds the search, never changes it */
-    Int variety; /* random bits of the agent's own, for choosing a prototype */
+    Real gait;  /* cycles walked */
+    Real reach; /* the distance to the last neighbour a step ago: speeds the search, never changes it */
+    Int claim;  /* to the way, in a deadlock (claims.h) */
 } Pose;
 RECORD(Pose, pose)
 
@@ -122,6 +124,14 @@ KERNEL_FN Int with_state(Int status, Mask where, int32_t state) {
 KERNEL_FN Mask is_under_way(Body body) {
     Int state = state_of(body);
     return (state == STATE_WALKING) | (state >= STATE_ENTERING);
+}
+
+KERNEL_FN Int exit_of(Body body) {
+    return (body.status & STATUS_EXIT) >> STATUS_EXIT_SHIFT;
+}
+
+KERNEL_FN Int claim_of(Body body) {
+    return body.status >> STATUS_CLAIM_SHIFT;
 }
 
 KERNEL_FN Mask is_pinned(Body body) {

@@ -9,8 +9,8 @@
 
 /* Overlapping bodies part over a quarter of a second. The textbook's single step looks like a kick. */
 #define PARTING_RATE 4.0f
-#define DEFERENCE 0.42f    /* of the avoiding, shifted to the one without the right of way */
-#define QUEUE_HORIZON 1.5f /* how much shorter the horizon is between two who go the same way */
+#define DEFERENCE 0.38f    /* of the avoiding, shifted to the one without the right of way */
+#define QUEUE_HORIZON 1.7f /* how much shorter the horizon is between two who go the same way */
 
 typedef struct Program {
     Plane planes[MAX_PLANES];

@@ -57,7 +57,7 @@ KERNEL_FN bool take_best_exit(const Step *step, const Batch *batch, Self *self, 
     }
     if (best < 0)
         return false;
-    self->body.status = (self->body.status & ((1 << STATUS_EXIT_SHIFT) - 1)) | best << STATUS_EXIT_SHIFT;
+    self->body.status = (self->body.status & ~STATUS_EXIT) | best << STATUS_EXIT_SHIFT;
     self->aim.goal =
         target_vertex(&step->navigation, step->navigation.targets[group->first_target + best].first_vertex);
     store_body(step->agents[FIELD_BODY], &batch->slots, self->body);

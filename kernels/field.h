@@ -26,7 +26,7 @@ KERNEL_FN FieldSample sample_field(const Navigation *navigation, Int first_node,
     UNROLL
     for (int corner = 0; corner < 4; corner++) {
         const int32_t *nodes =
-            navigation->field_nodes + 2 * ((corner >> 1) * lattice->columns + (corner & 1));
+            navigation->field_nodes + (ptrdiff_t)2 * ((corner >> 1) * lattice->columns + (corner & 1));
         Int halves = gather_int(nodes, word);
         Real left_to_go = from_bits(gather_int(nodes + 1, word));
         Vec2 direction = vec2(to_real((Int)((Bits)halves << 16) >> 16), to_real(halves >> 16));

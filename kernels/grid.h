@@ -63,7 +63,7 @@ KERNEL_FN Window open_window(const Grid *grid, int32_t class_index, Vec2 center,
     int32_t first_row = lowest_lane(row_at(grid, center.y - reach) - row);
     int32_t rows = highest_lane(row_at(grid, center.y + reach) - row) - first_row + 1;
     uint32_t corner = (uint32_t)first_key + (uint32_t)first_row * (uint32_t)grid->row_stride;
-    Window window = {grid->cell_start + class_index * grid->cell_count,
+    Window window = {grid->cell_start + (ptrdiff_t)class_index * grid->cell_count,
                      (int32_t)(corner & (uint32_t)(grid->cell_count - 1)), last_key - first_key + 1, rows, 0};
     /* The stride is the golden section of the table, which keeps n rows a third of 1/n of it apart. A wider
      * window might meet an agent twice, so it takes the whole table once. */

@@ -118,6 +118,8 @@ KERNEL_FN void guide(const Step *step, const Batch *batch) {
 
     Mask stops = invert((state_of(self.body) == STATE_WALKING) & (way.to_area | leaves));
     status |= pick_int(under_way & (progress.stalled > STUCK_TIME), STATUS_WAS_STUCK, 0);
+    status = (status & ((1 << STATUS_CLAIM_SHIFT) - 1)) |
+             load_pose(step->agents[FIELD_POSE], &batch->slots).claim << STATUS_CLAIM_SHIFT;
     if (any_lane(status != self.body.status)) {
         self.body.status = status;
         store_body(step->agents[FIELD_BODY], &batch->slots, self.body);

@@ -1,69 +1,44 @@
 /* What people do for each other under every walking model: pass on one side, make way, and yield in a jam. */
 #pragma once
 
+#include "claims.h"
 #include "rest.h"
 
-#define HEADWAY 0.27f       /* s that people keep to the one whom they follow */
-#define LANE_WIDTH 1.4f     /* of the radii added: one who is farther to the side is not followed */
-#define MERGE_WIDTH 0.3f    /* the same, added where two ways meet at a right angle */
+#define HEADWAY 0.24f       /* s that people keep to the one whom they follow */
+#define LANE_WIDTH 1.8f     /* of the radii added: one who is farther to the side is not followed */
+#define MERGE_WIDTH 0.31f   /* the same, added where two ways meet at a right angle */
 #define PASSING_RANGE 12.0f /* of the radii added: the gap at which people start to sidestep */
-#define PASSING_WIDTH 1.7f  /* of the radii added: the lane that they keep clear */
-#define PASSING_GAIN 0.3f   /* the sidestep, as a share of the speed */
-#define KEEP_RIGHT 0.8f    /* of the radii added: one who comes this far right is still passed on the right */
-#define CROSSING_URGE 0.8f /* to pass one who crosses, where one who comes head on counts 1 */
-#define JAM_TIME 0.6f      /* s without progress that count as a jam */
-#define IN_LINE 0.8f       /* the cosine between two courses that count as one */
-#define YIELD_REACH 0.5f   /* of the radii added: the length of the step that is kept clear */
-#define YIELD_GAP 0.13f    /* of the radii added: the room left to one who has the right of way */
-#define YIELD_ASIDE 0.7f   /* the step out of the way, as a share of the speed */
-#define BACK_OFF 0.3f      /* the part of that which is left when one is behind or beside */
-#define SHUFFLE 0.4f       /* of the speed: how fast one who is held up can still move sideways */
-
-/* A neighbour, in the frame of the agent's course. */
-typedef struct Encounter {
-    Neighbor neighbor;
-    Course course; /* the neighbour's */
-    Real distance, radii, gap;
-    Vec2 towards;
-    Real ahead, left;
-    Real alignment;  /* the cosine between the two courses */
-    Mask walking;    /* the neighbour is under way */
-    Mask goes_first; /* it has the right of way */
-} Encounter;
-
-KERNEL_FN bool load_encounter(const Step *step, const Batch *batch, const Self *self, const Course *course,
-                              int32_t row, Encounter *met) {
-    if (!load_neighbor(step, batch, self, row, &met->neighbor))
-        return false;
-    Real distance = root(met->neighbor.distance_squared);
-    met->course = load_course(COURSES(step), &met->neighbor.slots);
-    met->radii = self->body.radius + met->neighbor.body.radius;
-    met->gap = distance - met->radii;
-    met->distance = distance;
-    met->towards = scale(met->neighbor.offset, reciprocal(distance));
-    met->ahead = dot(course->direction, met->neighbor.offset);
-    met->left = cross(course->direction, met->neighbor.offset);
-    met->alignment = dot(course->direction, met->course.direction);
-    met->walking = met->neighbor.present & is_under_way(met->neighbor.body);
-    met->goes_first = outranks(&met->course, met->neighbor.body, course, self->body);
-    met->neighbor.present &=
-        GROUP_INT(step, self, max_neighbors) > row % (step->neighbors.rows / step->grid.class_count);
-    met->walking &= met->neighbor.present;
-    return true;
-}
+#define PASSING_WIDTH 2.4f  /* of the radii added: the lane that they keep clear */
+#define PASSING_GAIN 0.16f  /* the sidestep, as a share of the speed */
+#define KEEP_RIGHT 0.7f    /* of the radii added: one who comes this far right is still passed on the right */
+#define CROSSING_URGE 1.3f /* to pass one who crosses, where one who comes head on counts 1 */
+#define JAM_TIME 0.52f     /* s without progress that count as a jam */
+#define IN_LINE 0.88f      /* the cosine between two courses that count as one */
+#define YIELD_REACH 0.28f  /* of the radii added: the length of the step that is kept clear */
+#define YIELD_GAP 0.12f    /* of the radii added: the room left to one who has the right of way */
+#define YIELD_ASIDE 0.53f  /* the step out of the way, as a share of the speed */
+#define BACK_OFF 0.18f     /* the part of that which is left when one is behind or beside */
+#define RETREAT 0.6f       /* of the speed, before a claim */
+#define SHUFFLE 0.57f      /* of the speed: how fast one who is held up can still move sideways */
 
 typedef struct Manners {
     Mask under_way, held_up, shares_exit;
     Real sidestep; /* to the left, -1 to 1 */
     Vec2 make_way; /* a share of the speed */
+    Claims claims;
+    Mask retreats;
 } Manners;
 
 KERNEL_FN Manners begin_manners(const Step *step, const Batch *batch, const Self *self) {
     Mask under_way = is_under_way(self->body);
     Real stalled = load_progress(step->agents[FIELD_PROGRESS], &batch->slots).stalled;
-    Manners manners = {under_way, under_way & (stalled > JAM_TIME),
+    Manners manners = {under_way,
+                       under_way & (stalled > JAM_TIME),
                        (GROUP_INT(step, self, target_count) > 0) & (state_of(self->body) == STATE_WALKING),
-                       splat(0.0f), zero2()};
+                       splat(0.0f),
+                       zero2(),
+                       begin_claims(self, stalled),
+                       every_lane(false)};
     return manners;
 }
 
@@ -84,9 +59,8 @@ KERNEL_FN void pass(const Self *self, Manners *manners, const Course *course, co
     Real urge = pick(met->walking, saturate(CROSSING_URGE - met->alignment), 0.5f) *
                 saturate(1.0f - met->gap / (PASSING_RANGE * met->radii));
     /* Those bound for one exit merge; they do not pass. */
-    in_lane &=
-        invert(manners->shares_exit & met->walking & (met->neighbor.body.group == self->body.group) &
-               (met->neighbor.body.status >> STATUS_EXIT_SHIFT == self->body.status >> STATUS_EXIT_SHIFT));
+    in_lane &= invert(manners->shares_exit & met->walking & (met->neighbor.body.group == self->body.group) &
+                      (exit_of(met->neighbor.body) == exit_of(self->body)));
     manners->sidestep += pick(in_lane, pick(left > 0.0f, -urge, urge), 0.0f);
 }
 
@@ -117,32 +91,49 @@ KERNEL_FN void yield(Manners *manners, const Encounter *met) {
                   ((met->alignment < IN_LINE) | (met->ahead > -ahead * IN_LINE));
     if (!any_lane(yields))
         return;
-    Vec2 to_path =
-        add_scaled(met->neighbor.offset, met->course.direction, clamp(ahead, 0.0f, YIELD_REACH * met->radii));
-    Real distance = length(to_path);
-    Real urge = saturate(1.0f - (distance / met->radii - 1.0f) * (1.0f / YIELD_GAP));
-    urge *= BACK_OFF + (1.0f - BACK_OFF) * saturate(2.0f * ahead / met->radii);
-    Vec2 away = scale(to_path, -YIELD_ASIDE * reciprocal(distance));
+    Real urge = YIELD_ASIDE * (BACK_OFF + (1.0f - BACK_OFF) * saturate(2.0f * ahead / met->radii));
+    Vec2 away = out_of_path(met, splat(YIELD_REACH), YIELD_GAP);
     manners->make_way = pick2(yields, add_scaled(manners->make_way, away, urge), manners->make_way);
 }
 
 KERNEL_FN void mind_neighbor(const Step *step, const Self *self, const Course *course, Manners *manners,
                              const Encounter *met) {
     pass(self, manners, course, met);
+    weigh_claim(&manners->claims, met);
     if (!all_lanes(manners->under_way))
         stand_aside(step, self, manners, met);
     if (any_lane(manners->held_up))
         yield(manners, met);
 }
 
+/* After the last neighbour. A claim overrules all gentler manners. */
+KERNEL_FN void conclude_manners(const Step *step, const Batch *batch, const Self *self, const Course *course,
+                                Mask own, Manners *manners) {
+    Mask retreats = settle_claims(step, batch, self, course, own, &manners->claims);
+    manners->make_way = pick2(retreats, scale(manners->claims.retreat, splat(RETREAT)), manners->make_way);
+    Mask gropes = manners->claims.desperate & (invert(manners->claims.waits) | manners->claims.opposed);
+    if (any_lane(gropes)) /* feels about for a way */
+        manners->sidestep = pick(
+            gropes,
+            2.0f * random_unit(step->seed + 3, self->body.id, step->tick / (2 * step->ticks_a_turn)) - 1.0f,
+            manners->sidestep);
+    manners->held_up |= retreats;
+    manners->retreats = retreats;
+}
+
 /* The velocity along the course at this speed, swerving left by this share of it, with manners added. */
 KERNEL_FN Vec2 mannerly_velocity(const Self *self, const Course *course, const Manners *manners, Real speed,
                                  Real swerve) {
     Real leftward =
-        pick(manners->under_way, swerve + PASSING_GAIN * clamp(manners->sidestep, -1.0f, 1.0f), 0.0f);
+        pick(manners->under_way,
+             swerve + pick((manners->claims.blocked & invert(manners->claims.waits)) | manners->retreats,
+                           2.0f * PASSING_GAIN, PASSING_GAIN) *
+                          clamp(manners->sidestep, -1.0f, 1.0f),
+             0.0f);
     leftward *= saturate(course->remaining * reciprocal(4.0f * self->body.radius) - 0.5f);
     Real urgency = minimum(length(manners->make_way), 1.0f);
-    speed *= pick(manners->under_way, 1.0f - urgency, saturate(1.0f - 4.0f * urgency));
+    speed *=
+        pick(manners->under_way & invert(manners->retreats), 1.0f - urgency, saturate(1.0f - 4.0f * urgency));
     Vec2 velocity = limit_length(
         add_scaled(scale(course->direction, speed), left_of(course->direction), leftward * course->speed),
         maximum(speed, SHUFFLE * course->speed));

@@ -4,6 +4,7 @@
 #include "atomics.h"
 #include "elementary.h"
 #include "grid.h"
+#include "random.h"
 
 enum {
     FRAME_QUADS = 3
@@ -23,7 +24,8 @@ KERNEL_FN void pack_frame(const Step *step, const Batch *batch) {
         Real radius = splat(packing->density_radius);
         density = to_real(count_within(step, motion.position, radius)) / (PI * square(radius));
     }
-    Int labels = body.group | public_state(body) << 16 | (Int)((Bits)pose.variety << 24);
+    Int labels =
+        body.group | public_state(body) << 16 | (Int)(random_bits(step->seed, body.id, 4) & 0xff000000u);
     LaneQuad place = {motion.position.x, motion.position.y, ground, pose.heading};
     LaneQuad pace = {motion.velocity.x, motion.velocity.y, ground, pose.gait};
     LaneQuad person = {body.radius, density, from_bits(body.id), from_bits(labels)};
@@ -47,7 +49,7 @@ KERNEL_FN void write_frame_header(const Step *step, int32_t slot) {
 }
 
 KERNEL_FN void tally_agent(const Step *step, Tally tally, int32_t id) {
-    atomic_add(&step->packing.tallies[2 * tally], 1);
+    atomic_add(&step->packing.tallies[2 * (size_t)tally], 1);
     atomic_max(&step->packing.tallies[2 * tally + 1], INT32_MAX - id);
 }
 
@@ -55,7 +57,7 @@ KERNEL_FN void take_census(const Step *step, int32_t slot) {
     Slots at = to_slots(slot);
     Body body = load_body(step->agents[FIELD_BODY], &at);
     if (slot == 0)
-        step->packing.tallies[2 * TALLY_LIVING] = living_count(step);
+        step->packing.tallies[2 * (size_t)TALLY_LIVING] = living_count(step);
     if (is_under_way(body))
         tally_agent(step, TALLY_WALKING, body.id);
     if (state_of(body) == STATE_ARRIVED)

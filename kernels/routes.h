@@ -8,7 +8,7 @@
 
 #include "sight.h"
 
-#define SIGHT_SHARE 0.99f /* of the radius: the clearance that a line of sight needs */
+#define SIGHT_SHARE 0.999f /* of the radius: the clearance that a line of sight needs */
 
 KERNEL_FN Vec2 node_position(const RouteGraph *graph, int32_t node) {
     return vec2(graph->nodes[node].a, graph->nodes[node].b);

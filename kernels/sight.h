@@ -53,7 +53,7 @@ KERNEL_FN bool wall_blocks(const Walls *walls, int32_t index, Vec2 from, Vec2 pa
         return false;
     if (segments_cross(zero2(), path, a, b))
         return true;
-    reach = minimum(reach, 0.98f * squared_distance_to_segment(zero2(), a, b));
+    reach = minimum(reach, 0.997f * squared_distance_to_segment(zero2(), a, b));
     return squared_distance_to_segment(a, zero2(), path) < reach ||
            squared_distance_to_segment(b, zero2(), path) < reach ||
            squared_distance_to_segment(path, a, b) < reach;

@@ -165,5 +165,5 @@ KERNEL_FN const RouteGraph *graph_for(const Navigation *navigation, float radius
 }
 
 KERNEL_FN int32_t living_count(const Step *step) {
-    return step->grid.cell_start[step->grid.class_count * step->grid.cell_count];
+    return step->grid.cell_start[(ptrdiff_t)step->grid.class_count * step->grid.cell_count];
 }

@@ -35,6 +35,7 @@ KERNEL_FN void social_force_wish(const Step *step, const Batch *batch) {
     Real strength = GROUP_REAL(step, &self, social_strength), range = GROUP_REAL(step, &self, social_range);
     Real rear_weight = GROUP_REAL(step, &self, rear_weight);
     Vec2 force = wall_force(step, batch, &self, course.direction);
+    Int wanted = GROUP_INT(step, &self, max_neighbors);
     Real room_ahead = splat(ENDLESS);
     for (int32_t row = 0; row < step->neighbors.rows; row++) {
         Encounter met;
@@ -42,10 +43,12 @@ KERNEL_FN void social_force_wish(const Step *step, const Batch *batch) {
             continue;
         mind_neighbor(step, &self, &course, &manners, &met);
         Real view = rear_weight + (1.0f - rear_weight) * 0.5f * (1.0f + dot(course.direction, met.towards));
-        force = pick2(met.neighbor.present,
-                      add_scaled(force, met.towards, -view * repulsion(met.gap, strength, range)), force);
+        Mask pushes = met.neighbor.present & (wanted > row % (step->neighbors.rows / step->grid.class_count));
+        force =
+            pick2(pushes, add_scaled(force, met.towards, -view * repulsion(met.gap, strength, range)), force);
         room_ahead = pick(follows(&manners, &met), minimum(room_ahead, met.gap), room_ahead);
     }
+    conclude_manners(step, batch, &self, &course, own, &manners);
     /* Near the goal the forces fade, or they would keep one off the spot. In a jam, people stop pushing, and
      * make way at once. */
     Real influence =

@@ -7,14 +7,14 @@
 #include "../manners.h"
 #include "../walls.h"
 
-#define CROWDING_RANGE 2.2f  /* m within which a neighbour adds to it, for bodies of human size */
-#define FREE_CROWDING 0.23f  /* crowding that slows nobody */
-#define CROWDING_DRAG 0.25f  /* the share of the speed lost for each unit above that */
-#define SLOWEST_SHARE 0.2f   /* of the speed: crowding alone never stops anybody */
+#define CROWDING_RANGE 2.4f  /* m within which a neighbour adds to it, for bodies of human size */
+#define FREE_CROWDING 0.26f  /* crowding that slows nobody */
+#define CROWDING_DRAG 0.21f  /* the share of the speed lost for each unit above that */
+#define SLOWEST_SHARE 0.16f  /* of the speed: crowding alone never stops anybody */
 #define SPREADING_GAIN 0.12f /* the swerve away from the more crowded side */
-#define WALL_SHYNESS 0.2f    /* the swerve away from a wall at a touch */
-#define WALL_RANGE 0.9f      /* radii of gap at which that ends */
-#define REAR_WEIGHT 0.45f    /* how much one who is beside counts, where one ahead counts 1 */
+#define WALL_SHYNESS 0.12f   /* the swerve away from a wall at a touch */
+#define WALL_RANGE 3.0f      /* radii of gap at which that ends */
+#define REAR_WEIGHT 0.26f    /* how much one who is beside counts, where one ahead counts 1 */
 
 typedef struct Pace {
     Real gap;      /* to the one whom the agent follows */
@@ -61,6 +61,7 @@ KERNEL_FN void walker_wish(const Step *step, const Batch *batch) {
         mind_neighbor(step, &self, &course, &manners, &met);
         feel_crowd(&course, &manners, &met, &pace);
     }
+    conclude_manners(step, batch, &self, &course, own, &manners);
     Real share = clamp(1.0f - CROWDING_DRAG * (pace.crowding - FREE_CROWDING), SLOWEST_SHARE, 1.0f);
     Real speed = minimum(course.speed * share, maximum(pace.gap, 0.0f) * (1.0f / HEADWAY));
     Mask slows = manners.under_way & (GROUP_INT(step, &self, slows_in_crowds) != 0);

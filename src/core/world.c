@@ -74,8 +74,7 @@ static void describe_person(const Blueprint *blueprint, int32_t id, Quad *const 
     store_body(fields[FIELD_BODY], at, (Body){person->radius, id, person->group, status});
     store_aim(fields[FIELD_AIM], at, (Aim){person->goal, person->speed, person->max_speed});
     store_pose(fields[FIELD_POSE], at,
-               (Pose){person->heading, random_unit(seed, id, 3), 4 * person->radius,
-                      (Int)(random_bits(seed, id, 4) >> 24)});
+               (Pose){person->heading, random_unit(seed, id, 3), 4 * person->radius, 0});
     store_progress(fields[FIELD_PROGRESS], at, (Progress){person->position, ENDLESS, 0});
     store_route(fields[FIELD_ROUTE], at, (Route){NODE_UNPLANNED, NODE_UNPLANNED, 0, 0});
 }

@@ -84,8 +84,7 @@ static bool agents_are_sound(const ThrongScene *scene, const Snapshot *snapshot)
         Motion motion = load_motion(snapshot->fields[FIELD_MOTION], &at);
         float reach = load_pose(snapshot->fields[FIELD_POSE], &at).reach;
         if (body.group != person->group || body.radius != person->radius || body.status < 0 ||
-            state_of(body) >= STATE_GONE ||
-            body.status >> STATUS_EXIT_SHIFT >= max_int(group->target_count, 1) ||
+            state_of(body) >= STATE_GONE || exit_of(body) >= max_int(group->target_count, 1) ||
             (state_of(body) == STATE_ENTERING && group->target_count == 0) ||
             !isfinite(length_squared(motion.position) + length_squared(motion.velocity)) ||
             !(reach >= 0 && reach < ENDLESS))

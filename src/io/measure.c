@@ -20,7 +20,7 @@ typedef struct Track {
 
 static bool next_track(const Trajectories *trajectories, Track *track) {
     const Sample *end = trajectories->samples + trajectories->count;
-    track->begin = track->end = track->end ? track->end : trajectories->samples;
+    track->begin = track->end;
     while (track->end < end && track->end->id == track->begin->id)
         track->end++;
     return track->begin < end;
@@ -39,7 +39,8 @@ static Vec2 about(const double *origin, double x, double y) {
 static void measure_flow(const Measuring *measuring) {
     const double *line = measuring->options->line;
     double first = INFINITY, last = -INFINITY;
-    for (Track track = {0}; next_track(measuring->trajectories, &track);)
+    for (Track track = {.end = measuring->trajectories->samples};
+         next_track(measuring->trajectories, &track);)
         for (const Sample *sample = track.begin + 1; sample < track.end; sample++)
             if (in_period(measuring, sample) &&
                 segments_cross(about(line, sample[-1].x, sample[-1].y), about(line, sample->x, sample->y),
@@ -87,7 +88,7 @@ static bool measure_area(const Measuring *measuring) {
         return refuse(source->error, "the area to measure encloses nothing; give its corners in order");
     if (!make_region(source->arena, &region, vertices, options->area_points, source->error))
         return false;
-    for (Track track = {0}; next_track(trajectories, &track);)
+    for (Track track = {.end = trajectories->samples}; next_track(trajectories, &track);)
         for (const Sample *sample = track.begin; sample < track.end; sample++)
             if (in_period(measuring, sample) &&
                 region_contains(&region, about(options->area, sample->x, sample->y))) {
@@ -117,7 +118,7 @@ static bool measure_arrivals(const Measuring *measuring) {
     const Trajectories *trajectories = measuring->trajectories;
     ThrongMeasurement *result = measuring->result;
     double *times = NULL;
-    for (Track track = {0}; next_track(trajectories, &track); result->people++) {
+    for (Track track = {.end = trajectories->samples}; next_track(trajectories, &track); result->people++) {
         const Sample *sample = track.begin;
         while (sample + 1 < track.end && !sample->arrived)
             sample++;

@@ -7,9 +7,9 @@
 #include "base/text.h"
 
 /* A checkpoint names a format by its place here, so new ones go last. */
-static const Format *const FORMATS[] = {&csv_format,     &pedpy_format,    &ply_format,
-                                        &usda_format,    &usd_format,      &heat_map_format,
-                                        &picture_format, &pictures_format, &video_format};
+static const Format *const FORMATS[] = {
+    &csv_format,      &pedpy_format,   &ply_format,      &usda_format,  &usd_format,
+    &heat_map_format, &picture_format, &pictures_format, &video_format, NULL};
 
 static bool is_numbered(const Output *output) {
     return output->format->layout == LAYOUT_SEQUENCE || output->format->layout == LAYOUT_CLIPS;
@@ -59,7 +59,7 @@ static const char *find_counter(const char *name, int *size, int *digits) {
 static bool choose_format(Output *output) {
     size_t length = strlen(output->name);
     int size, digits;
-    for (int n = 0; n < COUNT_OF(FORMATS) && !output->format; n++) {
+    for (int n = 0; FORMATS[n] && !output->format; n++) {
         size_t ending = strlen(FORMATS[n]->ending);
         if (length >= ending && strcasecmp(output->name + length - ending, FORMATS[n]->ending) == 0)
             output->format = FORMATS[n];

@@ -114,18 +114,19 @@ static bool resume_from(Shot *shot, const Checkpoint *checkpoint, Arena *arena) 
             shot->error,
             "%s: the checkpoint is at frame %d, past the shot's last, %d; ask for more frames, or remove it",
             path, checkpoint->snapshot.frame, shot->last_frame);
-    const SavedOutput **saved;
+    SavedOutput *saved;
     if (!ALLOCATE(arena, saved, shot->output_count, shot->error))
         return false;
     for (int32_t n = 0; n < shot->output_count; n++) {
-        saved[n] = find_saved(shot, checkpoint, &shot->outputs[n]);
-        if (!saved[n]) {
+        const SavedOutput *found = find_saved(shot, checkpoint, &shot->outputs[n]);
+        if (!found) {
             warn(&shot->world->listener,
                  "%s: its first frames are missing, or not those of %s and these settings, so the shot "
                  "starts again",
                  shot->outputs[n].name, path);
             return false;
         }
+        saved[n] = *found;
     }
     world_restore(shot->core, &checkpoint->snapshot);
     shot->resumed_at = checkpoint->snapshot.frame;
@@ -135,9 +136,9 @@ static bool resume_from(Shot *shot, const Checkpoint *checkpoint, Arena *arena) 
         world_fetch_frame(shot->core, &present);
     }
     for (int32_t n = 0; n < shot->output_count && is_ok(shot); n++) {
-        if (saved[n]->memory.size > 0)
-            memcpy(shot->outputs[n].memory, saved[n]->memory.bytes, saved[n]->memory.size);
-        output_continue(&shot->outputs[n], &saved[n]->mark, &present);
+        if (saved[n].memory.size > 0)
+            memcpy(shot->outputs[n].memory, saved[n].memory.bytes, saved[n].memory.size);
+        output_continue(&shot->outputs[n], &saved[n].mark, &present);
     }
     return true;
 }

@@ -16,7 +16,7 @@ static const Setting SETTINGS[] = {
     SETTING(OrcaSettings, time_horizon, NUMBER, .unit = "s", .low = 0.01, .high = 100, .fallback = "0.8",
             .help = "How far ahead its velocity is safe from other agents."),
     SETTING(OrcaSettings, obstacle_time_horizon, NUMBER, .unit = "s", .low = 0.01, .high = 100,
-            .fallback = "0.4", .help = "The same for walls."),
+            .fallback = "0.5", .help = "The same for walls."),
 };
 const SettingTable orca_settings = SETTING_TABLE("orca", OrcaSettings, SETTINGS);
 

@@ -30,6 +30,10 @@ static inline Vec2 box_size(Box box) {
     return subtract(box.high, box.low);
 }
 
+static inline Quad point_as_segment(Vec2 point) {
+    return (Quad){point.x, point.y, point.x, point.y};
+}
+
 /* How many cells of this size cover the box. */
 double cells_over(Box box, float cell);
 

@@ -192,8 +192,7 @@ static bool index_nodes(Corners *corners) {
     if (!ALLOCATE(&corners->build->scratch, spots, graph->node_count, source->error))
         return false;
     for (int32_t node = 0; node < graph->node_count; node++)
-        spots[node] =
-            (Quad){graph->nodes[node].a, graph->nodes[node].b, graph->nodes[node].a, graph->nodes[node].b};
+        spots[node] = point_as_segment(node_position(graph, node));
     Lattice lattice = lattice_over(box_union(EMPTY_BOX, corners->build->scene->ground.box, 2 * graph->radius),
                                    2 * graph->radius, graph->node_count + 4);
     return build_index(source->arena, &graph->index, lattice,
@@ -204,6 +203,8 @@ bool build_route_graph(SceneBuild *build, RouteGraph *graph) {
     const Ground *ground = &build->scene->ground;
     ThrongError *error = build->source.error;
     Corners corners = {.build = build, .walls = &build->scene->blueprint.step.walls, .graph = graph};
+    if (!RESERVE(build->source.arena, corners.nodes, 1, error))
+        return false;
     for (int32_t n = 0; n < ground->count; n++)
         if (!round_outline(&corners, &ground->outlines[n]))
             return false;

@@ -74,7 +74,7 @@ static void seal_gaps_at(March *march, Vec2 end, float thickness) {
     const Walls *walls = march->fields->walls;
     const CellIndex *index = &walls->sight;
     Quad spot = {end.x, end.y, end.x, end.y};
-    float width = 2 * march->radius;
+    float width = 2.02f * march->radius; /* with no play at all, a body would wedge */
     CellSpan rows = rows_near(&index->lattice, spot, thickness + width),
              columns = columns_near(&index->lattice, spot, thickness + width, 0);
     for (int32_t row = rows.first; row <= rows.last; row++) {
@@ -82,12 +82,12 @@ static void seal_gaps_at(March *march, Vec2 end, float thickness) {
         for (int32_t n = starts[columns.first]; n < starts[columns.last + 1]; n++) {
             Wall wall = load_wall(walls, index->items[n], end);
             float gap = wall.distance - wall.thickness - thickness;
-            if (gap <= 1e-3f * width || gap >= 0.999f * width)
+            if (gap <= 1e-3f * width || gap >= width)
                 continue;
             Vec2 across = normalize(wall.nearest), from = add_scaled(end, across, thickness),
                  to = add_scaled(from, across, gap);
             Vec2 middle = add_scaled(from, across, 0.5f * gap);
-            float standoff = root(square(march->radius) - square(0.5f * gap));
+            float standoff = root(maximum(square(march->radius) - square(0.5f * gap), 0));
             stamp(&march->lattice, (Quad){from.x, from.y, to.x, to.y}, 0,
                   solid_reach(&march->lattice, march->radius), NULL, march->nodes);
             stamp(&march->lattice, (Quad){middle.x, middle.y, middle.x, middle.y}, 0,

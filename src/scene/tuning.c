@@ -100,6 +100,6 @@ bool tune_step(SceneBuild *build) {
     step->search_margin = (float)fmax(1.25 * top_speed / rate, 0.01);
     size_grid(scene, (float)(blueprint->count / inverse_radii));
     step->neighbors.rows =
-        min_int(neighbors, MAX_NEIGHBORS / step->grid.class_count) * step->grid.class_count;
+        min_int(neighbors, MAX_NEIGHBORS / max_int(step->grid.class_count, 1)) * step->grid.class_count;
     return true;
 }

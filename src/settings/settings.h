@@ -43,16 +43,16 @@ typedef enum SettingType {
 
 typedef struct Setting {
     const char *name;
-    SettingType type;
     size_t offset;
     const char *help;
     const char *unit;
     double low, high;     /* of a number, or of the length of a text or a list */
     const char *fallback; /* the default, as JSON */
-    bool required;
-    bool alternative; /* exactly one of a table's alternatives must be given */
     const char *const *choices;
     const struct SettingTable *table;
+    SettingType type;
+    bool required;
+    bool alternative; /* exactly one of a table's alternatives must be given */
 } Setting;
 
 typedef struct SettingTable {

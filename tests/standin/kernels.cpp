@@ -4,6 +4,7 @@
 
 #include "standin.h"
 
+// NOLINTBEGIN(bugprone-reserved-identifier): the names are CUDA's and the linker's
 #define __CUDACC__
 #define __device__
 #define __global__
@@ -14,6 +15,8 @@
 #define __shared__ static __attribute__((section("standin_shared")))
 #define __syncthreads meet_block
 #define __shfl_up_sync shuffle_up
+extern "C" char __start_standin_shared[], __stop_standin_shared[];
+// NOLINTEND(bugprone-reserved-identifier)
 
 // One thread runs at a time, so plain operations are atomic.
 static int32_t atomicAdd(int32_t *total, int32_t amount) {
@@ -25,8 +28,6 @@ static void atomicMax(int32_t *highest, int32_t value) {
 }
 
 #include "cuda/entry.cu"
-
-extern "C" char __start_standin_shared[], __stop_standin_shared[];
 
 void spoil_shared_memory(void) {
     memset(__start_standin_shared, 0x5b, static_cast<size_t>(__stop_standin_shared - __start_standin_shared));

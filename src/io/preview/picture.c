@@ -158,17 +158,20 @@ static int farthest_first(const void *a, const void *b) {
                                          : first->index - second->index;
 }
 
+static Vec2 middle_of(Quad panel) {
+    return vec2(0.5f * (panel.a + panel.c), 0.5f * (panel.b + panel.d));
+}
+
 static void draw_sprites(Picture *picture, const ThrongFrame *frame) {
     View *view = &picture->view;
     Vec2 eye = {view->eye.x, view->eye.y};
     int32_t count = 0;
     for (int32_t index = -picture->panel_count; index < frame->count; index++) {
-        const Quad *panel = index < 0 ? &picture->panels[-1 - index] : NULL;
-        Vec2 place = panel ? vec2(0.5f * (panel->a + panel->c), 0.5f * (panel->b + panel->d))
-                           : vec2(frame->agents[index].position[0], frame->agents[index].position[1]);
+        Vec2 place = index < 0 ? middle_of(picture->panels[-1 - index])
+                               : vec2(frame->agents[index].position[0], frame->agents[index].position[1]);
         Vec3 seen = in_view(view, place, 0);
-        if (panel || (absolute(seen.x) - 8 * frame->agents[index].radius) * view->zoom <
-                         0.6f * (float)view->canvas.width * seen.z)
+        if (index < 0 || (absolute(seen.x) - 8 * frame->agents[index].radius) * view->zoom <
+                             0.6f * (float)view->canvas.width * seen.z)
             picture->sprites[count++] = (Sprite){distance_between(place, eye), index};
     }
     qsort(picture->sprites, (size_t)count, sizeof *picture->sprites, farthest_first);

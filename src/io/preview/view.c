@@ -162,7 +162,8 @@ void draw_ground(View *view) {
         view,
         &(Outline){.region = bounded ? *scene->ground.boundary : (Region){.vertices = corners, .count = 4}},
         FLOOR, 1, FLOOR, 0);
-    float spacing = round_length(maximum(box_size(box).x, box_size(box).y) / (view->perspective ? 60 : 30));
+    float spacing =
+        round_length(maximum(box_size(box).x, box_size(box).y) / (view->perspective ? 60.0f : 30.0f));
     for (int32_t n = floor_to_int(box.low.x / spacing) + 1; (float)n * spacing < box.high.x; n++)
         draw_line(view, in_view(view, vec2((float)n * spacing, box.low.y), 0),
                   in_view(view, vec2((float)n * spacing, box.high.y), 0), 1, INK, 0.04f);
