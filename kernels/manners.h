@@ -9,9 +9,9 @@
 #define MERGE_WIDTH 0.31f   /* the same, added where two ways meet at a right angle */
 #define PASSING_RANGE 12.0f /* of the radii added: the gap at which people start to sidestep */
 #define PASSING_WIDTH 2.4f  /* of the radii added: the lane that they keep clear */
-#define PASSING_GAIN 0.16f  /* the sidestep, as a share of the speed */
+#define PASSING_GAIN 0.22f  /* the sidestep, as a share of the speed */
 #define KEEP_RIGHT 0.7f    /* of the radii added: one who comes this far right is still passed on the right */
-#define CROSSING_URGE 1.3f /* to pass one who crosses, where one who comes head on counts 1 */
+#define CROSSING_URGE 3.0f /* how soon, as two courses part, one is passed and not followed */
 #define JAM_TIME 0.52f     /* s without progress that count as a jam */
 #define IN_LINE 0.88f      /* the cosine between two courses that count as one */
 #define YIELD_REACH 0.28f  /* of the radii added: the length of the step that is kept clear */
@@ -56,7 +56,7 @@ KERNEL_FN void pass(const Self *self, Manners *manners, const Course *course, co
     Real left = met->left + pick(met->walking, KEEP_RIGHT, 0.1f) * met->radii;
     Mask in_lane = met->neighbor.present & (met->ahead > 0.0f) & (met->ahead < course->remaining) &
                    (absolute(met->left) < PASSING_WIDTH * met->radii);
-    Real urge = pick(met->walking, saturate(CROSSING_URGE - met->alignment), 0.5f) *
+    Real urge = pick(met->walking, saturate(CROSSING_URGE * (1.0f - met->alignment)), 0.5f) *
                 saturate(1.0f - met->gap / (PASSING_RANGE * met->radii));
     /* Those bound for one exit merge; they do not pass. */
     in_lane &= invert(manners->shares_exit & met->walking & (met->neighbor.body.group == self->body.group) &

@@ -4,7 +4,7 @@
 #include "neighbor.h"
 
 #define SETTLING_TIME 0.7f /* s without progress before one stops in the crowd round the goal */
-#define QUEUEING_TIME 4.0f /* the same farther out, where there may be a way round that crowd */
+#define QUEUEING_TIME 2.0f /* the same farther out, where there may be a way round that crowd */
 #define LAST_RESORT 15.0f  /* the same where the goal is an area that should have room for all */
 #define PATIENCE 2.0f      /* s for which one who stands tries to get back before staying put */
 
@@ -56,7 +56,7 @@ KERNEL_FN void consider_resting(const Step *step, const Batch *batch, const Self
     if (!any_lane(waits | displaced))
         return;
     Surroundings around = look_around(step, batch, self, course->direction,
-                                      pick(progress.stalled > 1.5f * QUEUEING_TIME, 2.0f, 1.4f));
+                                      pick(progress.stalled > 1.3f * QUEUEING_TIME, 2.0f, 1.4f));
 
     Mask near_enough = (course->remaining < GROUP_REAL(step, self, gathering_radius)) |
                        (progress.stalled > pick(is_short_of_room(step, self), QUEUEING_TIME, LAST_RESORT));

@@ -43,7 +43,7 @@ void world_fetch_frame(World *world, ThrongFrame *frame) {
     if (!world_ok(world))
         return;
     frame->agents = (const ThrongAgent *)(world->fetched + 1);
-    frame->count = to_bits(world->fetched->a);
+    frame->count = clamp_int(to_bits(world->fetched->a), 0, world->blueprint->count);
     frame->number = world->requested_frame;
     world->requested_frame = -1;
     world->step.count = min_int(world->step.count, frame->count);
