@@ -93,9 +93,8 @@ def main() -> None:
     }
     for label, seconds in frame.items():
         ready, peak = min(runs[label, SHORT])[0] - SHORT * seconds, max(run[1] for run in runs[label, LONG])
-        print(
-            f"| {label} | {ready:.1f} | {1e3 * seconds:.0f} | {seconds / frame['open ground']:.2f} | {peak:.0f} |"
-        )
+        ratio = seconds / frame["open ground"]
+        print(f"| {label} | {ready:.1f} | {1e3 * seconds:.0f} | {ratio:.2f} | {peak:.0f} |")
     print(f"\nA USD frame takes {clip_bytes / arguments.agents:.1f} bytes an agent.")
 
 

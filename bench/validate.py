@@ -1,4 +1,4 @@
-"""Print the tables of docs/validation.md: simulated flow beside the Jülich recordings, RiMEA, and exit choice."""
+"""Print the tables of docs/validation.md: flow beside the Jülich recordings, RiMEA, and exit choice."""
 
 import argparse
 import json

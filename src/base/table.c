@@ -114,11 +114,23 @@ int table_column(const Table *table, const char *name) {
     return -1;
 }
 
+/* A row that starts with a spreadsheet's error, such as #N/A or #####, is no comment. */
+static bool is_comment(const Table *table) {
+    Cell first = table->cells[0];
+    double number;
+    if (first.size == 0 || first.text[0] != '#')
+        return false;
+    bool shouts = first.size > 1 && (isupper((unsigned char)first.text[1]) || first.text[1] == '#');
+    for (size_t n = 0; n < first.size; n++)
+        shouts &= !islower((unsigned char)first.text[n]) && first.text[n] != ':';
+    return !(shouts && table->cell_count > 1 &&
+             parse_number(table->cells[1].text, table->cells[1].size, &number));
+}
+
 bool table_next_row(Table *table) {
     while (*table->next && *table->next != '\x1a') {
-        bool comment = *skip_blanks(table->next, ' ') == '#';
         int32_t written = read_line(table, table->next);
-        if (comment || table->cell_count == 0)
+        if (table->cell_count == 0 || is_comment(table))
             continue;
         if (table->columns > 0 && (table->cell_count > table->columns || written < table->columns))
             return refuse_in(table->source,

@@ -95,8 +95,7 @@ static bool read_samples(Table *table, double scale, Trajectories *trajectories)
         trajectories->fps =
             round(1e3 * (trajectories->last_frame - trajectories->first_frame) / (latest - earliest)) / 1e3;
     return source->error->status == THRONG_OK &&
-           (trajectories->count > 0 ||
-            refuse_in(source, "line %d: the file has no rows to measure", table->line));
+           (trajectories->count > 0 || refuse_in(source, "the file has no rows of %s", "id, frame, x and y"));
 }
 
 static int by_id_and_frame(const void *a, const void *b) {

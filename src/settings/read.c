@@ -130,7 +130,8 @@ static bool read_string(const Source *source, const Place *place, const Setting 
     /* Only free prose, which may be empty, may run over lines. */
     for (size_t n = 0; n < size && setting->low > 0; n++)
         if ((unsigned char)item->valuestring[n] < ' ' || item->valuestring[n] == 0x7f)
-            return refuse_place(source, place, "byte %zu is a control character; in a path, write / for \\",
+            return refuse_place(source, place,
+                                "byte %zu is a control character; remove it (in a path, write / for \\)",
                                 n + 1);
     *text = arena_print(source->arena, source->error, "%s", item->valuestring);
     return *text != NULL;

@@ -144,13 +144,14 @@ def test_tables_as_people_save_them(text, encoding):
         ("x,y,speed\n1,2,1\n3,4", "line 3 has 2 cells"),
         ("x,y\n1,nan\n", 'line 2, column 2: "nan"'),
         ('x,y\n"1,250",2\n', '"1,250" is not a plain number'),
+        ("x,y\n#3,4\n#DIV/0!,2\n", 'line 3, column 1: "#DIV/0!"'),
         ("x,y,raduis\n1,2,3\n", 'did you mean "radius"'),
         ("x,y,x\n1,2,3\n", "given twice"),
         ("x,y,radius\n1,2,-1\n", "line 2, radius: -1 is out of range"),
         ("x,y,goal_x\n1,2,3\n", "both goal_x and goal_y"),
         ("x,y\n1,2\n,3\n", "line 3: x or y is empty"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_bad_tables(text, words):
     message = refusal(from_table(text))
