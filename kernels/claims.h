@@ -12,6 +12,7 @@
 #define DEADLOCK_TIME 3.0f /* s without progress */
 #define DESPAIR_TIME 10.0f /* s: from here on, the order of claims is drawn by lot now and then */
 #define LOT_CHANCE 0.25f
+#define SAME_WAY 0.9f    /* the cosine between courses from which one is only queueing */
 #define CLAIM_REACH 0.7f /* of the radii added: the path that is claimed */
 #define CLAIM_ROOM 0.25f /* and the room round it */
 
@@ -25,21 +26,21 @@ typedef struct Claims {
     Int last;      /* the agent's own, a step ago */
     Int strongest; /* of those that press on it */
     Vec2 retreat;  /* from that one */
-    Mask blocked, desperate, waits, opposed;
+    Mask blocked, desperate;
+    Mask obstructed, waits, opposed; /* by one who is not just ahead in line; by one who goes first; by one
+                                        who comes the other way */
 } Claims;
 
 KERNEL_FN Mask is_first_hand(Int claim) {
     return (claim & CLAIM_HOPS) == CLAIM_HOPS;
 }
 
-KERNEL_FN Claims begin_claims(const Self *self, Real stalled) {
-    Claims claims = {claim_of(self->body),
-                     splat_int(0),
-                     zero2(),
-                     is_under_way(self->body) & (stalled > DEADLOCK_TIME),
-                     is_under_way(self->body) & (stalled > DESPAIR_TIME),
-                     every_lane(false),
-                     every_lane(false)};
+/* One who is sent straight at a wall has no way to find, and stands there quietly. */
+KERNEL_FN Claims begin_claims(const Step *step, const Self *self, Real stalled) {
+    Mask blocked = is_under_way(self->body) & (stalled > DEADLOCK_TIME);
+    Mask desperate = blocked & (stalled > DESPAIR_TIME) & (GROUP_INT(step, self, goes_straight) == 0);
+    Claims claims = {claim_of(self->body), splat_int(0),      zero2(),          blocked, desperate,
+                     every_lane(false),    every_lane(false), every_lane(false)};
     return claims;
 }
 
@@ -47,8 +48,10 @@ KERNEL_FN void weigh_claim(Claims *claims, const Encounter *met) {
     Int claim = pick_int(met->neighbor.present, claim_of(met->neighbor.body), 0);
     if (!any_lane(claims->blocked | ((claim | claims->last) != 0)))
         return;
-    Mask in_way = met->walking & (met->ahead > 0.0f) & (met->gap < met->radii) &
+    Mask in_way = met->neighbor.present & (met->ahead > 0.0f) & (met->gap < met->radii) &
                   (absolute(met->left) < 1.2f * met->radii);
+    claims->obstructed |= in_way & invert(met->walking & (met->alignment > SAME_WAY));
+    in_way &= met->walking;
     claims->waits |= in_way & met->goes_first;
     claims->opposed |= in_way & (met->alignment < 0.0f);
     Vec2 retreat = out_of_path(met, pick(is_first_hand(claim), CLAIM_REACH, 0.0f), CLAIM_ROOM);
@@ -67,7 +70,8 @@ KERNEL_FN void weigh_claim(Claims *claims, const Encounter *met) {
 KERNEL_FN Mask settle_claims(const Step *step, const Batch *batch, const Self *self, const Course *course,
                              Mask own, const Claims *claims) {
     Mask insists =
-        (claims->blocked | (is_first_hand(claims->last) & claims->opposed)) & invert(claims->waits);
+        ((claims->blocked & claims->obstructed) | (is_first_hand(claims->last) & claims->opposed)) &
+        invert(claims->waits);
     Int rank = CLAIM_RANKS - to_int(minimum(2.0f * course->remaining, (float)(CLAIM_RANKS - 1)));
     /* The weaker may be cornered, so that the stronger has to give way after all. */
     Real lot = random_unit(step->seed + 2, self->body.id, step->tick / (LOT_TURNS * step->ticks_a_turn)) *

@@ -37,7 +37,7 @@ KERNEL_FN Manners begin_manners(const Step *step, const Batch *batch, const Self
                        (GROUP_INT(step, self, target_count) > 0) & (state_of(self->body) == STATE_WALKING),
                        splat(0.0f),
                        zero2(),
-                       begin_claims(self, stalled),
+                       begin_claims(step, self, stalled),
                        every_lane(false)};
     return manners;
 }

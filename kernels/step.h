@@ -38,7 +38,7 @@ typedef struct GroupSettings {
     int32_t model;
     int32_t avoids; /* ORCA corrects the model's wish */
     int32_t leaves; /* on arrival */
-    int32_t slows_in_crowds;
+    int32_t slows_in_crowds, goes_straight;
     int32_t first_target, target_count; /* shared goals; none where each agent has its own */
     int32_t routed;                     /* finds its way by corners */
     int32_t max_neighbors;

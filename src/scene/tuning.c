@@ -43,6 +43,7 @@ static void configure_group(ThrongScene *scene, int32_t index) {
         (GroupSettings){.model = group->model,
                         .leaves = group->on_arrival == ARRIVAL_LEAVE,
                         .slows_in_crowds = group->slow_in_crowds,
+                        .goes_straight = group->navigation == NAVIGATION_STRAIGHT,
                         .acceleration_time = (float)group->acceleration_time,
                         .inverse_stride = (float)(1 / group->stride),
                         .gathering_radius = crew->largest_radius * root((float)crew->count / RESTING_DENSITY),

@@ -205,6 +205,13 @@ def test_an_unreachable_goal_is_reported_once_and_nobody_grinds(goal, shape):
     assert shot.strides.max() == 0 and (shot.state == "stranded").all()
 
 
+def test_a_crowd_sent_straight_at_a_barrier_stands_there_calmly():
+    group = crowd(box(-12, -3, -1, 3), 80, {"offset": [30, 0]}, navigation="straight")
+    shot = simulate(scenario(group, boundary=box(-15, -3, 0, 3), frames=24 * 40))
+    assert_sound(shot)
+    assert shot.speed[-480:].mean() < 0.08  # a shuffle; fighting for the way gives three times that
+
+
 def test_stuck_agents_are_reported_once():
     group = people([[-1, 0], [-1, 5]], {"offset": [4, 0]}, navigation="straight")
     warnings = simulate(scenario(group, obstacles=[{"wall": [[0, -50], [0, 50]]}], frames=24 * 100)).warnings
