@@ -10,7 +10,8 @@ add_executable(unit_tests ${UNIT_SOURCES})
 target_link_libraries(unit_tests PRIVATE throng_static throng_insides PkgConfig::CHECK)
 target_include_directories(unit_tests PRIVATE standin)
 target_compile_definitions(unit_tests PRIVATE HAS_CUDA=$<BOOL:${HAS_CUDA}>)
-add_test(NAME unit COMMAND unit_tests)
+add_test(NAME parity COMMAND unit_tests --part 0)
+add_test(NAME unit COMMAND unit_tests --part 1)
 
 # The sixteen-lane code on portable intrinsics, so that it is tested on processors without AVX-512 too.
 # It is slow to compile, so the sanitized build leaves it to the plain one.
@@ -31,7 +32,7 @@ if(HAS_CUDA)
     target_compile_options(standin PRIVATE -O2 -fno-sanitize=address -fcf-protection=none -Wno-unknown-pragmas)
     set_target_properties(standin PROPERTIES OUTPUT_NAME cuda SOVERSION 1 CXX_VISIBILITY_PRESET hidden
                                              LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/standin)
-    set_tests_properties(unit PROPERTIES ENVIRONMENT LD_LIBRARY_PATH=${PROJECT_BINARY_DIR}/standin)
+    set_tests_properties(parity unit PROPERTIES ENVIRONMENT LD_LIBRARY_PATH=${PROJECT_BINARY_DIR}/standin)
 
     add_test(NAME unit_on_a_real_gpu COMMAND unit_tests --real-gpu)
     set_tests_properties(unit_on_a_real_gpu PROPERTIES SKIP_RETURN_CODE 77)

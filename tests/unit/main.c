@@ -1,5 +1,5 @@
-/* CK_RUN_CASE=NAME runs one group. With --real-gpu, the groups that use a backend run on the installed
- * driver. */
+/* --part 0 runs the parity group, which is half of the work, and --part 1 the rest. CK_RUN_CASE=NAME runs
+ * one. With --real-gpu, the groups that use a backend run on the installed driver. */
 #include <stdio.h>
 
 #include "support.h"
@@ -20,6 +20,7 @@ static const struct {
     {"sort", add_sort_tests, true},
     {"nearest", add_nearest_tests, true},
     {"parity", add_parity_tests, true},
+    {"state", add_state_tests, true},
     {"api", add_api_tests, true},
 #if HAS_CUDA
     {"cuda", add_cuda_tests, false},
@@ -29,6 +30,7 @@ static const struct {
 
 int main(int count, char **arguments) {
     bool real_gpu = count > 1 && strcmp(arguments[1], "--real-gpu") == 0;
+    const char *part = count > 2 && strcmp(arguments[1], "--part") == 0 ? arguments[2] : NULL;
     ThrongError error;
     if (real_gpu && !throng_backend_probe("cuda", NULL, 0, &error)) {
         printf("%s\n", error.message);
@@ -36,7 +38,8 @@ int main(int count, char **arguments) {
     }
     Suite *suite = suite_create("throng");
     for (int n = 0; n < COUNT_OF(GROUPS); n++) {
-        if (real_gpu && !GROUPS[n].on_any_device)
+        if ((real_gpu && !GROUPS[n].on_any_device) ||
+            (part && (GROUPS[n].add == add_parity_tests) != (*part == '0')))
             continue;
         TCase *tests = tcase_create(GROUPS[n].name);
         tcase_set_timeout(tests, 300);

@@ -41,6 +41,7 @@ void add_orca_tests(TCase *tests);
 void add_sort_tests(TCase *tests);
 void add_nearest_tests(TCase *tests);
 void add_parity_tests(TCase *tests);
+void add_state_tests(TCase *tests);
 void add_navigation_tests(TCase *tests);
 void add_api_tests(TCase *tests);
 void add_cuda_tests(TCase *tests);

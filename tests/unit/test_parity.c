@@ -7,7 +7,7 @@ enum {
 };
 
 static uint64_t finish(World *world) {
-    ThrongFrame frame = run_frames(world, STEPS / world->blueprint->steps_a_frame - world->frame);
+    ThrongFrame frame = run_frames(world, 1 + (STEPS - 1) / world->blueprint->steps_a_frame - world->frame);
     uint64_t bits =
         hash_bytes(world_checksum(world), frame.agents, (size_t)frame.count * sizeof *frame.agents);
     ck_assert_int_lt(frame.count, world->blueprint->count);
@@ -73,6 +73,9 @@ END_TEST
 
 void add_parity_tests(TCase *tests) {
     tcase_add_loop_test(tests, every_backend_gives_the_scalar_bits, 0, 2 * BACKEND_COUNT);
+}
+
+void add_state_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_restored_world_goes_on_as_the_saved_one_does, 0, BACKEND_COUNT);
     tcase_add_test(tests, the_checksum_sees_every_field);
 }

@@ -1,8 +1,9 @@
-/* Pictures of the crowd: of the last frame, of every frame, or as a video. */
+/* Pictures of the crowd: of the last frame, or of every frame. */
+#include "io/preview/picture.h"
+
 #include <stdlib.h>
 
 #include "base/hash.h"
-#include "base/text.h"
 #include "elementary.h"
 #include "io/preview/trails.h"
 
@@ -57,7 +58,7 @@ static bool cut_panels(Output *output, Picture *picture) {
                     output->error);
 }
 
-static bool open_picture(Output *output) {
+bool open_picture(Output *output) {
     const ThrongScene *scene = output->scene;
     const PreviewOptions *options = scene->scenario->preview;
     Picture *picture;
@@ -209,7 +210,7 @@ static const Canvas *draw_picture(Output *output, const ThrongFrame *frame) {
     return &view->canvas;
 }
 
-static void follow_frame(Output *output, const ThrongFrame *frame, const ThrongFrame *next) {
+void follow_frame(Output *output, const ThrongFrame *frame, const ThrongFrame *next) {
     (void)next;
     record_trails(output, frame);
     if (output->format->layout != LAYOUT_SUMMARY)
@@ -230,57 +231,3 @@ const Format picture_format = {.ending = ".png",
                                .build = build_picture};
 const Format pictures_format = {
     .ending = ".png", .layout = LAYOUT_SEQUENCE, .open = open_picture, .write = follow_frame};
-
-/* Names reach ffmpeg as arguments of their own, after "file:", so none is read as an option or a protocol. */
-static bool open_video(Output *output) {
-    static const char *const trial[] = {
-        "ffmpeg", "-v",      "error", "-f",   "lavfi", "-i", "color=s=64x64:d=0.04",
-        "-c:v",   "libx264", "-f",    "null", "-",     NULL};
-    int status = run_program(trial, "/dev/null", "/dev/null");
-    if (status != 0)
-        return fail(output->error, THRONG_FAILED,
-                    "%s: video needs ffmpeg with libx264, and %s; install it, or write a sequence such as "
-                    "shot.####.png",
-                    output->name,
-                    status < 0 ? "no ffmpeg is on the PATH" : "the ffmpeg on the PATH cannot encode with it");
-    return open_picture(output);
-}
-
-/* The spool is one PNG after another. One thread encodes the same bytes on any machine with the same ffmpeg.
- */
-static bool build_video(Output *output, const char *path) {
-    char rate[32];
-    snprintf(rate, sizeof rate, "%.9g", output->scene->scenario->fps);
-    const char *target = arena_print(&output->arena, output->error, "file:%s", path),
-               *log = staged_path(output, "log");
-    const char *const command[] = {"ffmpeg",     "-v",
-                                   "error",      "-xerror",
-                                   "-f",         "image2pipe",
-                                   "-c:v",       "png",
-                                   "-framerate", rate,
-                                   "-i",         "pipe:0",
-                                   "-vf",        "pad=ceil(iw/2)*2:ceil(ih/2)*2",
-                                   "-c:v",       "libx264",
-                                   "-preset",    "veryfast",
-                                   "-crf",       "18",
-                                   "-threads",   "1",
-                                   "-pix_fmt",   "yuv420p",
-                                   "-movflags",  "+faststart",
-                                   "-f",         "mp4",
-                                   "-y",         target,
-                                   NULL};
-    remove(path);
-    int status = target ? run_program(command, staged_path(output, "spool"), log) : -1;
-    size_t size;
-    const char *said = read_file(&output->arena, log, 1 << 20, &size, &(ThrongError){0});
-    /* Some versions exit with 0 after a failed write, but all report it. */
-    return (status == 0 && said && !*said) ||
-           fail(output->error, THRONG_FAILED, "%s: ffmpeg failed: %.*s", output->name,
-                said ? (int)strcspn(said, "\n") : 0, said ? said : "");
-}
-
-const Format video_format = {.ending = ".mp4",
-                             .layout = LAYOUT_BUILT,
-                             .open = open_video,
-                             .write = follow_frame,
-                             .build = build_video};
