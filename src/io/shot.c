@@ -163,13 +163,16 @@ static void prepare_checkpoint(Shot *shot, Arena *arena, Checkpoint *checkpoint)
                                                    memory_of(&shot->outputs[n])};
 }
 
+static void schedule_save(Shot *shot) {
+    double seconds = shot->options->checkpoint_seconds;
+    shot->next_save = seconds_now() + (seconds > 0 ? seconds : CHECKPOINT_SECONDS);
+}
+
 static void save(Shot *shot, const Checkpoint *checkpoint) {
     if (is_ok(shot) &&
         save_checkpoint(shot->options->checkpoint, shot->world->scene, checkpoint, shot->error))
         shot->resumable = true;
-    shot->next_save =
-        seconds_now() +
-        (shot->options->checkpoint_seconds > 0 ? shot->options->checkpoint_seconds : CHECKPOINT_SECONDS);
+    schedule_save(shot);
 }
 
 /* Hands the present frame to the outputs. With `advancing`, the next one is simulated meanwhile. */
@@ -255,8 +258,7 @@ bool run_shot(ThrongWorld *world, const ThrongShotOptions *options, ThrongError 
         bool resumed = options->resume && shot.resumable && resume(&shot);
         for (int32_t n = 0; n < shot.output_count && !resumed && is_ok(&shot); n++)
             output_start(&shot.outputs[n]);
-        shot.next_save = seconds_now() +
-                         (options->checkpoint_seconds > 0 ? options->checkpoint_seconds : CHECKPOINT_SECONDS);
+        schedule_save(&shot);
         simulate(&shot, resumed);
     }
     if (is_ok(&shot))

@@ -73,7 +73,7 @@ static float solid_reach(const Lattice *lattice, float standoff) {
 static void seal_gaps_at(March *march, Vec2 end, float thickness) {
     const Walls *walls = march->fields->walls;
     const CellIndex *index = &walls->sight;
-    Quad spot = {end.x, end.y, end.x, end.y};
+    Quad spot = point_as_segment(end);
     float width = 2.02f * march->radius; /* with no play at all, a body would wedge */
     CellSpan rows = rows_near(&index->lattice, spot, thickness + width),
              columns = columns_near(&index->lattice, spot, thickness + width, 0);
@@ -90,8 +90,8 @@ static void seal_gaps_at(March *march, Vec2 end, float thickness) {
             float standoff = root(maximum(square(march->radius) - square(0.5f * gap), 0));
             stamp(&march->lattice, (Quad){from.x, from.y, to.x, to.y}, 0,
                   solid_reach(&march->lattice, march->radius), NULL, march->nodes);
-            stamp(&march->lattice, (Quad){middle.x, middle.y, middle.x, middle.y}, 0,
-                  solid_reach(&march->lattice, standoff), NULL, march->nodes);
+            stamp(&march->lattice, point_as_segment(middle), 0, solid_reach(&march->lattice, standoff), NULL,
+                  march->nodes);
         }
     }
 }

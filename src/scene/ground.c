@@ -16,10 +16,6 @@ static bool add_outline(SceneBuild *build, const Vec2 *vertices, int32_t count, 
     return true;
 }
 
-static int32_t segment_count(const Outline *outline) {
-    return outline->region.count - (outline->region.count > 1 && !outline->closed);
-}
-
 /* A spacing at which a cell holds a shape or two. */
 static float natural_cell(Box box, int32_t count) {
     return root(box_size(box).x * box_size(box).y / (float)(4 * count));
@@ -155,7 +151,7 @@ float wall_clearance(const Walls *walls, Vec2 point, float limit, Vec2 *away) {
     if (walls->count == 0)
         return limit;
     const CellIndex *index = &walls->sight;
-    Quad spot = {point.x, point.y, point.x, point.y};
+    Quad spot = point_as_segment(point);
     CellSpan rows = rows_near(&index->lattice, spot, limit),
              columns = columns_near(&index->lattice, spot, limit, 0);
     for (int32_t row = rows.first; row <= rows.last; row++) {

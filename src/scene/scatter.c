@@ -51,7 +51,7 @@ bool may_fit(SceneBuild *build, int32_t index) {
 }
 
 static bool occupy(Scatter *scatter, const Person *person) {
-    Quad spot = {person->position.x, person->position.y, person->position.x, person->position.y};
+    Quad spot = point_as_segment(person->position);
     float reach = person->radius + scatter->radius;
     CellSpan rows = rows_near(&scatter->lattice, spot, reach),
              columns = columns_near(&scatter->lattice, spot, reach, 0);

@@ -15,6 +15,10 @@ typedef struct Outline {
     bool closed;
 } Outline;
 
+static inline int32_t segment_count(const Outline *outline) {
+    return outline->region.count - (outline->region.count > 1 && !outline->closed);
+}
+
 typedef struct Ground {
     Outline *outlines; /* the obstacles in order, then the boundary, then pinned agents */
     int32_t count;

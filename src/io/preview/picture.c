@@ -35,8 +35,7 @@ static bool cut_panels(Output *output, Picture *picture) {
     const Ground *ground = &output->scene->ground;
     int32_t count = 0; /* the boundary and pinned agents come last, and stay flat */
     for (int32_t n = 0; n < output->scene->scenario->obstacles.count; n++)
-        count += ground->outlines[n].region.count -
-                 (ground->outlines[n].region.count > 1 && !ground->outlines[n].closed);
+        count += segment_count(&ground->outlines[n]);
     for (int32_t wall = 0; wall < count; wall++) {
         Vec2 from = {walls->ends[wall].a, walls->ends[wall].b},
              to = {walls->ends[wall].c, walls->ends[wall].d}, last = from;
