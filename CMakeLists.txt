@@ -44,7 +44,13 @@ target_link_libraries(throng_insides INTERFACE ${THRONG_LIBRARIES})
 
 file(GLOB_RECURSE LIBRARY_SOURCES CONFIGURE_DEPENDS src/*.c)
 list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/src/(cli/[a-z_]+|backend/cuda/[a-z_]+|backend/cpu/variant)\\.c$")
-add_library(throng_objects OBJECT ${LIBRARY_SOURCES})
+file(GLOB BUILTIN_FILES CONFIGURE_DEPENDS weights/builtin/*)
+add_custom_command(
+    OUTPUT builtin.c
+    COMMAND ${CMAKE_COMMAND} "-DFILES=${BUILTIN_FILES}" -DOUTPUT=builtin.c -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
+    DEPENDS ${BUILTIN_FILES} cmake/Embed.cmake
+    VERBATIM)
+add_library(throng_objects OBJECT ${LIBRARY_SOURCES} ${PROJECT_BINARY_DIR}/builtin.c)
 target_link_libraries(throng_objects PRIVATE throng_insides)
 set(OBJECTS $<TARGET_OBJECTS:throng_objects>)
 

@@ -53,5 +53,6 @@ add_custom_command(
     WORKING_DIRECTORY ${CUDA_DIR}
     VERBATIM)
 
-target_sources(throng_objects PRIVATE src/backend/cuda/cuda_backend.c src/backend/cuda/driver.c ${CUDA_DIR}/fatbin.c)
+target_sources(throng_objects PRIVATE src/backend/cuda/cuda_backend.c src/backend/cuda/driver.c
+               src/backend/cuda/cublas.c ${CUDA_DIR}/fatbin.c)
 target_include_directories(throng_insides SYSTEM INTERFACE ${CUDAToolkit_INCLUDE_DIRS})

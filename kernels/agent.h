@@ -43,8 +43,12 @@ enum {
     STATUS_STATE = 7,
     STATUS_PINNED = 8,
     STATUS_WAS_STUCK = 16,
-    STATUS_EXIT = 0xff00, /* which of the group's targets it heads for */
-    STATUS_EXIT_SHIFT = 8,
+    STATUS_PASSING = 32,    /* it will not stop at this goal */
+    STATUS_TOURING = 64,    /* another goal follows this one */
+    STATUS_FOLLOWING = 128, /* the goal moves */
+    STATUS_WAITING = 256,   /* for a gate or for traffic */
+    STATUS_EXIT = 0xfe00, /* which of the group's targets it heads for */
+    STATUS_EXIT_SHIFT = 9,
     STATUS_CLAIM_SHIFT = 16,
 };
 
@@ -55,7 +59,7 @@ RECORD(Motion, motion)
 
 typedef struct Body {
     Real radius;
-    Int id, group, status;
+    Int id, role, status;
 } Body;
 RECORD(Body, body)
 
@@ -82,6 +86,8 @@ RECORD(Progress, progress)
 
 #define SETTLED (-1.0f) /* it gets no nearer to its goal, and will rest where it is */
 
+#define WAITING (-1.0f) /* in place of `stalled`: it stands with good reason */
+
 enum {
     NODE_UNPLANNED = -1,
     NODE_GOAL = -2, /* the goal is in sight */
@@ -94,6 +100,37 @@ typedef struct Route {
     Int due;     /* the tick at which it looks ahead again */
 } Route;
 RECORD(Route, route)
+
+/* What `data_driven` remembers. */
+typedef struct Recall {
+    Vec2 previous;       /* the velocity, averaged over the last interval of the samples */
+    Real start_distance; /* the longest that the way to the goal has been */
+    Int sample;          /* the last that was chosen */
+} Recall;
+RECORD(Recall, recall)
+
+/* What draws an agent into a group. */
+typedef struct Tie {
+    Vec2 pull;  /* to its attractor; zero without one */
+    Vec2 place; /* in an array, from the leader; ENDLESS until it joins */
+} Tie;
+RECORD(Tie, tie)
+
+/* What a policy last decided. */
+typedef struct Decision {
+    Real pace, turn; /* 0 to 1 of the speed; -1 to 1 of a right angle */
+    Int count;       /* of decisions so far */
+    Int unused;
+} Decision;
+RECORD(Decision, decision)
+
+/* Where an agent is in its direction. Times are in steps. */
+typedef struct Script {
+    Int pending, due;
+    Int leg;   /* of its itinerary */
+    Int since; /* it took its role */
+} Script;
+RECORD(Script, script)
 
 /* Where navigation sends an agent in this step. */
 typedef struct Course {
@@ -123,7 +160,7 @@ KERNEL_FN Int with_state(Int status, Mask where, int32_t state) {
 
 KERNEL_FN Mask is_under_way(Body body) {
     Int state = state_of(body);
-    return (state == STATE_WALKING) | (state >= STATE_ENTERING);
+    return (state == STATE_WALKING) | (state == STATE_ENTERING) | (state == STATE_ENTERED);
 }
 
 KERNEL_FN Int exit_of(Body body) {
@@ -149,7 +186,7 @@ typedef struct Self {
     Motion motion;
     Body body;
     Aim aim;
-    TableRow group;
+    TableRow role;
 } Self;
 
 KERNEL_FN Self load_self(const Step *step, const Batch *batch) {
@@ -157,7 +194,7 @@ KERNEL_FN Self load_self(const Step *step, const Batch *batch) {
     self.motion = load_motion(step->agents[FIELD_MOTION], &batch->slots);
     self.body = load_body(step->agents[FIELD_BODY], &batch->slots);
     self.aim = load_aim(step->agents[FIELD_AIM], &batch->slots);
-    self.group = table_row(self.body.group);
+    self.role = table_row(self.body.role);
     return self;
 }
 
@@ -171,5 +208,10 @@ KERNEL_FN void make_wish(const Step *step, const Batch *batch, Mask own, Vec2 ve
     store_wish(WISHES(step), &batch->slots, wish);
 }
 
-#define GROUP_REAL(step, self, member) TABLE_REAL((step)->groups, (self)->group, member)
-#define GROUP_INT(step, self, member) TABLE_INT((step)->groups, (self)->group, member)
+#define ROLE_REAL(step, self, member) TABLE_REAL((step)->roles, (self)->role, member)
+#define ROLE_INT(step, self, member) TABLE_INT((step)->roles, (self)->role, member)
+
+/* Above zero where the other agent has priority, and below where this one has. */
+KERNEL_FN Real precedence(const Step *step, const Self *self, Body other) {
+    return step->staging.ranked ? gather_real(&step->roles->priority, other.role * (int32_t)(sizeof(Role) / 4)) - ROLE_REAL(step, self, priority) : splat(0.0f);
+}

@@ -21,3 +21,20 @@ KERNEL_FN void atomic_max(int32_t *highest, int32_t value) {
     }
 #endif
 }
+
+KERNEL_FN void set_bit(int32_t *words, uint32_t bit) {
+#ifdef __CUDACC__
+    atomicOr(&words[bit / 32], (int32_t)(1u << bit % 32));
+#else
+    if (!(__atomic_load_n(&words[bit / 32], __ATOMIC_RELAXED) >> bit % 32 & 1))
+        __atomic_fetch_or(&words[bit / 32], (int32_t)(1u << bit % 32), __ATOMIC_RELAXED);
+#endif
+}
+
+KERNEL_FN void clear_bit(int32_t *words, uint32_t bit) {
+#ifdef __CUDACC__
+    atomicAnd(&words[bit / 32], (int32_t)~(1u << bit % 32));
+#else
+    __atomic_fetch_and(&words[bit / 32], (int32_t)~(1u << bit % 32), __ATOMIC_RELAXED);
+#endif
+}

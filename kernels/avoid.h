@@ -10,6 +10,7 @@
 /* Overlapping bodies part over a quarter of a second. The textbook's single step looks like a kick. */
 #define PARTING_RATE 4.0f
 #define DEFERENCE 0.38f    /* of the avoiding, shifted to the one without the right of way */
+#define PRIORITY_SHARE 0.03f /* of the avoiding, left to one with priority */
 #define QUEUE_HORIZON 1.7f /* how much shorter the horizon is between two who go the same way */
 
 typedef struct Program {
@@ -23,6 +24,10 @@ KERNEL_FN Plane courteous_plane(const Step *step, const Self *self, const Course
                                 const Neighbor *neighbor, Real inverse_horizon) {
     Real own = square(self->body.radius), other = square(neighbor->body.radius);
     Real share = pick(is_pinned(neighbor->body), 1.0f, other / (own + other));
+    if (step->staging.ranked) {
+        Real rank = pick(is_pinned(neighbor->body), 0.0f, precedence(step, self, neighbor->body));
+        share = pick(rank > 0.0f, 1.0f - PRIORITY_SHARE, pick(rank < 0.0f, PRIORITY_SHARE, share));
+    }
     Course theirs = load_course(COURSES(step), &neighbor->slots);
     Real together = pick(is_under_way(self->body) & is_under_way(neighbor->body),
                          saturate(0.5f + dot(course->direction, theirs.direction)), 0.0f);
@@ -36,16 +41,20 @@ KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *s
                              Program *program) {
     int count = 0;
     Wall wall;
-    for (Mask more = every_lane(true); next_near_wall(step, batch, self, count, &more, &wall); count++)
-        program->planes[count] = wall_plane(
-            self, &wall, minimum(GROUP_REAL(step, self, inverse_obstacle_horizon), step->inverse_dt));
+    for (Mask more = every_lane(true); next_near_wall(step, batch, self, count, &more, &wall); count++) {
+        Vec2 drift = step->staging.mover_count > 0 ? wall_velocity(&step->walls, &wall) : zero2();
+        Plane plane = wall_plane(subtract(self->motion.velocity, drift), self->body.radius, &wall, minimum(ROLE_REAL(step, self, inverse_obstacle_horizon), step->inverse_dt));
+        if (step->staging.mover_count > 0) /* standing still stays permitted here; the move stage does any pushing */
+            plane.offset = minimum(plane.offset + dot(plane.normal, drift), 0.0f);
+        program->planes[count] = plane;
+    }
     program->walls = count;
 
-    Real inverse_horizon = GROUP_REAL(step, self, inverse_horizon);
+    Real inverse_horizon = ROLE_REAL(step, self, inverse_horizon);
     Course course = {zero2(), splat(0.0f), splat(0.0f)};
     if (!textbook)
         course = load_course(COURSES(step), &batch->slots);
-    Int wanted = GROUP_INT(step, self, max_neighbors);
+    Int wanted = ROLE_INT(step, self, max_neighbors);
     int32_t class_rows = step->neighbors.rows / step->grid.class_count;
     for (int32_t first = 0; first < step->neighbors.rows; first += class_rows)
         for (int32_t rank = 0; rank < class_rows; rank++) {
@@ -65,7 +74,7 @@ KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *s
  * relax(). */
 KERNEL_FN Mask avoid(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
-    Mask avoids = ((GROUP_INT(step, &self, avoids) != 0) | invert(is_under_way(self.body))) &
+    Mask avoids = ((ROLE_INT(step, &self, avoids) != 0) | invert(is_under_way(self.body))) &
                   invert(is_pinned(self.body));
     if (!any_lane(avoids))
         return avoids;

@@ -38,7 +38,7 @@ KERNEL_FN Mask is_first_hand(Int claim) {
 /* One who is sent straight at a wall has no way to find, and stands there quietly. */
 KERNEL_FN Claims begin_claims(const Step *step, const Self *self, Real stalled) {
     Mask blocked = is_under_way(self->body) & (stalled > DEADLOCK_TIME);
-    Mask desperate = blocked & (stalled > DESPAIR_TIME) & (GROUP_INT(step, self, goes_straight) == 0);
+    Mask desperate = blocked & (stalled > DESPAIR_TIME) & (ROLE_INT(step, self, goes_straight) == 0);
     Claims claims = {claim_of(self->body), splat_int(0),      zero2(),          blocked, desperate,
                      every_lane(false),    every_lane(false), every_lane(false)};
     return claims;

@@ -11,6 +11,7 @@ typedef struct Encounter {
     Real ahead, left;
     Real alignment;  /* the cosine between the two courses */
     Mask walking;    /* the neighbour is under way */
+    Mask above, below; /* it has a higher priority, or a lower */
     Mask goes_first; /* it has the right of way */
 } Encounter;
 
@@ -28,6 +29,14 @@ KERNEL_FN bool load_encounter(const Step *step, const Batch *batch, const Self *
     met->alignment = dot(course->direction, met->course.direction);
     met->walking = met->neighbor.present & is_under_way(met->neighbor.body);
     met->goes_first = outranks(&met->course, met->neighbor.body, course, self->body);
+    met->above = met->below = every_lane(false);
+    if (step->staging.ranked) {
+        Real rank = precedence(step, self, met->neighbor.body);
+        met->above = rank > 0.0f;
+        met->below = rank < 0.0f;
+        met->goes_first = met->above | (met->goes_first & invert(met->below));
+        met->walking &= invert(met->below); /* one with priority neither follows nor feels the crowd */
+    }
     return true;
 }
 

@@ -34,6 +34,23 @@ KERNEL_FN void locate(const Step *step, const Batch *batch) {
               pick_int(state_of(body) == STATE_GONE, grid->class_count * grid->cell_count, key));
 }
 
+/* A matrix product may round a row by its place, so with a network these two order each cell by id. They
+ * borrow the neighbour lists. */
+KERNEL_FN void list_ids(const Step *step, int32_t slot) {
+    Slots at = to_slots(splat_int(slot));
+    step->neighbors.entries[step->grid.cell_start[step->grid.keys[slot]] + step->grid.ranks[slot]] = lowest_lane(load_body(step->agents[FIELD_BODY], &at).id);
+}
+
+KERNEL_FN void rank_by_id(const Step *step, int32_t slot) {
+    const int32_t *cell = step->grid.cell_start + step->grid.keys[slot], *ids = step->neighbors.entries;
+    if (cell[0] == living_count(step))
+        return;
+    int32_t id = ids[cell[0] + step->grid.ranks[slot]], rank = 0;
+    for (int32_t other = cell[0]; other < cell[1]; other++)
+        rank += ids[other] < id;
+    step->grid.ranks[slot] = rank;
+}
+
 /* The order within a cell is arbitrary: nothing that reads the grid depends on it. */
 KERNEL_FN void reorder(const Step *step, int32_t slot) {
     int32_t sorted = step->grid.cell_start[step->grid.keys[slot]] + step->grid.ranks[slot];

@@ -59,6 +59,11 @@ KERNEL_FN Real square(Real value) {
     return value * value;
 }
 
+/* For counts that all lanes share. */
+KERNEL_FN int32_t min_count(int32_t a, int32_t b) {
+    return a < b ? a : b;
+}
+
 #define clamp(value, low, high) minimum(maximum(value, low), high)
 #define clamp_int(value, low, high) min_int(max_int(value, low), high)
 #define saturate(value) clamp(value, 0.0f, 1.0f)

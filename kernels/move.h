@@ -33,11 +33,6 @@ KERNEL_FN Plane contact_plane(const Step *step, const Self *self, const Neighbor
     return make_plane(neighbor->present & (distance > (1.0f - DEEP_OVERLAP) * radii), negate(towards), -own);
 }
 
-KERNEL_FN Plane hard_wall_plane(const Step *step, const Self *self, const Wall *wall) {
-    Real gap = wall->distance - wall->thickness - self->body.radius;
-    return make_plane(wall->present, away_from(wall), minimum(-gap, 0.0f) * step->inverse_dt);
-}
-
 /* Where more walls are in reach than the list holds, the step is shortened to clear all of them. */
 KERNEL_FN Vec2 shorten_for_walls(const Step *step, const Self *self, Vec2 velocity) {
     CellItems items = items_at(&step->walls.near, self->motion.position);
@@ -55,16 +50,20 @@ KERNEL_FN Vec2 shorten_for_walls(const Step *step, const Self *self, Vec2 veloci
 KERNEL_FN Vec2 settle_contacts(const Step *step, const Batch *batch, const Self *self, Vec2 wanted) {
     Plane planes[MAX_PLANES];
     int count = 0;
-    Real stride = self->aim.max_speed * step->dt;
+    Real stride = self->aim.max_speed * step->dt, push = splat(0.0f);
+    bool movers = step->staging.mover_count > 0;
     Mask crowded_by_walls = every_lane(false);
     Wall wall;
     for (Mask more = every_lane(true); next_near_wall(step, batch, self, count, &more, &wall); count++) {
         Real gap = wall.distance - wall.thickness - self->body.radius;
-        wall.present &= gap < stride;
-        if (!any_lane(wall.present))
+        Vec2 away = away_from(&wall);
+        Real approach = movers ? dot(away, wall_velocity(&step->walls, &wall)) : splat(0.0f);
+        wall.present &= gap < stride + approach * step->dt;
+        if (!movers && !any_lane(wall.present))
             break;
-        planes[count] = hard_wall_plane(step, self, &wall);
-        if (count == MAX_NEAR_WALLS - 1)
+        planes[count] = make_plane(wall.present, away, approach + minimum(-gap, 0.0f) * step->inverse_dt);
+        push = maximum(planes[count].offset, push);
+        if (count == MAX_NEAR_WALLS - 1 && step->walls.count > 0)
             crowded_by_walls = wall.present;
         Real escape =
             minimum(-0.5f * gap * step->inverse_dt, self->aim.max_speed); /* from a spawn in a wall */
@@ -72,6 +71,7 @@ KERNEL_FN Vec2 settle_contacts(const Step *step, const Batch *batch, const Self 
         wanted = pick2(wall.present & (gap < -0.01f * self->body.radius) & (lacking > 0.0f),
                        add_scaled(wanted, planes[count].normal, lacking), wanted);
     }
+    int walls = count;
     for (int32_t row = 0; row < step->neighbors.rows; row++) {
         Neighbor neighbor;
         if (!load_neighbor(step, batch, self, row, &neighbor))
@@ -82,8 +82,14 @@ KERNEL_FN Vec2 settle_contacts(const Step *step, const Batch *batch, const Self 
             planes[count++] = contact_plane(step, self, &neighbor);
     }
     Vec2 velocity;
-    Mask failed = solve_nearest(planes, count, wanted, self->aim.max_speed, every_lane(true), &velocity);
+    /* A moving wall may push one faster than one can run, and into others. */
+    Real limit = pick(is_pinned(self->body), 0.0f, maximum(self->aim.max_speed, 1.02f * push));
+    Mask failed = solve_nearest(planes, count, wanted, limit, every_lane(true), &velocity), pushed = failed & (push > 0.0f);
     velocity = pick2(failed, zero2(), velocity);
+    if (any_lane(pushed)) {
+        Vec2 forced = solve_least_violation(planes, walls, count, wanted, limit);
+        velocity = pick2(pushed, forced, velocity);
+    }
     if (any_lane(crowded_by_walls))
         velocity = pick2(crowded_by_walls, shorten_for_walls(step, self, velocity), velocity);
     return velocity;

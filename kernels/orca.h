@@ -54,9 +54,8 @@ KERNEL_FN void consider_normal(const Wall *wall, Real radius, Real inverse_horiz
 
 /* A wall's velocity obstacle is convex, so the tangent nearest the velocity is the one that leaves it most
  * room. That is on the cut-off capsule or on a leg of the cone. The agent makes the whole change. */
-KERNEL_FN Plane wall_plane(const Self *self, const Wall *wall, Real inverse_horizon) {
-    Vec2 velocity = self->motion.velocity;
-    Real radius = self->body.radius + wall->thickness;
+KERNEL_FN Plane wall_plane(Vec2 velocity, Real body_radius, const Wall *wall, Real inverse_horizon) {
+    Real radius = body_radius + wall->thickness;
     Plane best = {away_from(wall), minimum(radius - wall->distance, 0.0f) * inverse_horizon};
 
     Vec2 reached = scale(velocity, 1.0f / inverse_horizon);

@@ -2,50 +2,102 @@
 #pragma once
 
 #include "atomics.h"
-#include "elementary.h"
 #include "grid.h"
 #include "random.h"
+#include "terrain.h"
 
-enum {
-    FRAME_QUADS = 3
-}; /* the public ThrongAgent */
+enum { FRAME_QUADS = 4 }; /* the public ThrongAgent */
 
-KERNEL_FN Int public_state(Body body) {
-    return pick_int(is_under_way(body), STATE_WALKING, state_of(body));
+#define STIRRING_SPEED 0.05f /* m/s: one who waits, keeps a place or is on a track walks only above this */
+
+KERNEL_FN Int public_state(Body body, Vec2 velocity) {
+    Mask stirs = length_squared(velocity) > STIRRING_SPEED * STIRRING_SPEED;
+    Int state = pick_int(is_under_way(body), STATE_WALKING, state_of(body));
+    return pick_int((body.status & (STATUS_FOLLOWING | STATUS_WAITING | STATUS_PINNED)) != 0, pick_int(stirs, STATE_WALKING, STATE_STANDING), state);
+}
+
+KERNEL_FN Int count_bits(Bits bits) {
+    bits -= bits >> 1 & 0x55555555u;
+    bits = (bits & 0x33333333u) + (bits >> 2 & 0x33333333u);
+    return (Int)(((bits + (bits >> 4)) & 0x0f0f0f0fu) * 0x01010101u >> 24);
+}
+
+/* An id's place among those who are shown; one that is hidden gets the spare row after all slots. */
+KERNEL_FN Int row_of(const Step *step, Int id) {
+    const Packing *packing = &step->packing;
+    if (!packing->shown)
+        return id;
+    Bits bits = (Bits)gather_int(packing->shown, id >> 5) << (Bits)(31 - (id & 31));
+    return pick_int((Int)bits < 0, gather_int(packing->rows, id >> 5) + count_bits(bits) - 1, step->count);
 }
 
 KERNEL_FN void pack_frame(const Step *step, const Batch *batch) {
     const Packing *packing = &step->packing;
-    Motion motion = load_motion(step->agents[FIELD_MOTION], &batch->slots);
-    Body body = load_body(step->agents[FIELD_BODY], &batch->slots);
+    Self self = load_self(step, batch);
+    Vec2 position = self.motion.position, velocity = self.motion.velocity;
     Pose pose = load_pose(step->agents[FIELD_POSE], &batch->slots);
-    Real density = splat(0.0f), ground = splat(0.0f);
-    if (packing->density_radius > 0.0f) {
-        Real radius = splat(packing->density_radius);
-        density = to_real(count_within(step, motion.position, radius)) / (PI * square(radius));
+    Real zero = splat(0.0f), radius = splat(packing->density_radius);
+    Int labels = ROLE_INT(step, &self, group) | public_state(self.body, velocity) << 16 | (Int)(random_bits(step->seed, self.body.id, 4) & 0xff000000u);
+    Int since = step->agents[FIELD_SCRIPT] ? load_script(step->agents[FIELD_SCRIPT], &batch->slots).since : splat_int(0);
+    LaneQuad place = {position.x, position.y, zero, pose.heading}, pace = {velocity.x, velocity.y, zero, pose.gait};
+    LaneQuad person = {self.body.radius, packing->density_radius > 0.0f ? to_real(count_within(step, position, radius)) / (PI * square(radius)) : zero, from_bits(self.body.id), from_bits(labels)};
+    LaneQuad manner = {zero, zero, from_bits(ROLE_INT(step, &self, clip)), to_real((int32_t)step->tick - since) / step->inverse_dt};
+    if (step->terrain.heights) {
+        Vec2 heading = direction_at(pose.heading), slope = vec2(slope_along(&step->terrain, position, heading), slope_along(&step->terrain, position, left_of(heading)));
+        Real tilt = ROLE_REAL(step, &self, tilt);
+        place.c = height_at(&step->terrain, position);
+        pace.c = dot(slope, into_frame(velocity, heading));
+        manner.a = tilt * angle_of(vec2(splat(1.0f), slope.x));
+        manner.b = tilt * angle_of(vec2(root(1.0f + square(slope.x)), slope.y));
     }
-    Int labels =
-        body.group | public_state(body) << 16 | (Int)(random_bits(step->seed, body.id, 4) & 0xff000000u);
-    LaneQuad place = {motion.position.x, motion.position.y, ground, pose.heading};
-    LaneQuad pace = {motion.velocity.x, motion.velocity.y, ground, pose.gait};
-    LaneQuad person = {body.radius, density, from_bits(body.id), from_bits(labels)};
-    Slots row = to_slots((packing->rows ? gather_int(packing->rows, body.id) : body.id) * FRAME_QUADS);
-    store_quads(packing->frame + 1, &row, place);
-    store_quads(packing->frame + 2, &row, pace);
-    store_quads(packing->frame + 3, &row, person);
+    Slots row = to_slots(row_of(step, self.body.id) * FRAME_QUADS);
+    store_quads(packing->frame + FRAME_QUADS, &row, place);
+    store_quads(packing->frame + FRAME_QUADS + 1, &row, pace);
+    store_quads(packing->frame + FRAME_QUADS + 2, &row, person);
+    store_quads(packing->frame + FRAME_QUADS + 3, &row, manner);
 }
 
 #if LANES == 1
-/* A scan of these marks gives each id its row. */
-KERNEL_FN void mark_living(const Step *step, int32_t slot) {
-    Slots at = to_slots(slot);
-    step->packing.rows[load_body(step->agents[FIELD_BODY], &at).id] = 1;
+
+KERNEL_FN bool is_in_force(const Step *step, const Fix *fix) {
+    return (int32_t)step->tick >= fix->from && (int32_t)step->tick <= fix->until;
 }
 
-KERNEL_FN void write_frame_header(const Step *step, int32_t slot) {
-    (void)slot;
-    Quad header = {from_bits(living_count(step)), 0.0f, 0.0f, 0.0f};
-    step->packing.frame[0] = header;
+KERNEL_FN void mark_living(const Step *step, int32_t slot) {
+    Slots at = to_slots(slot);
+    set_bit(step->packing.shown, (uint32_t)load_body(step->agents[FIELD_BODY], &at).id);
+}
+
+KERNEL_FN void hide_fixed(const Step *step, int32_t index) {
+    const Fix *fix = &step->packing.fixes[index];
+    if (fix->hides && is_in_force(step, fix))
+        clear_bit(step->packing.shown, (uint32_t)fix->id);
+}
+
+/* A scan of these counts gives the row of each word's first id. */
+KERNEL_FN void count_shown(const Step *step, int32_t word) {
+    step->packing.rows[word] = count_bits((Bits)step->packing.shown[word]);
+}
+
+/* The first fix of an id applies all of them. */
+KERNEL_FN void offset_fixed(const Step *step, int32_t index) {
+    const Fix *fixes = step->packing.fixes;
+    int32_t id = fixes[index].id, row = row_of(step, id);
+    if ((index > 0 && fixes[index - 1].id == id) || row == step->count)
+        return;
+    Quad *place = step->packing.frame + (ptrdiff_t)(row + 1) * FRAME_QUADS;
+    for (const Fix *fix = fixes + index; fix < fixes + step->jobs && fix->id == id; fix++)
+        if (is_in_force(step, fix)) {
+            place->a += fix->offset[0];
+            place->b += fix->offset[1];
+            place->c += fix->offset[2];
+        }
+}
+
+KERNEL_FN void write_frame_header(const Step *step, int32_t job) {
+    const Packing *packing = &step->packing;
+    Quad header = {from_bits(packing->shown ? packing->rows[packing->words] : living_count(step)), from_bits(living_count(step)), 0.0f, 0.0f};
+    packing->frame[job] = header;
 }
 
 KERNEL_FN void tally_agent(const Step *step, Tally tally, int32_t id) {
@@ -67,4 +119,5 @@ KERNEL_FN void take_census(const Step *step, int32_t slot) {
     if (body.status & STATUS_WAS_STUCK)
         tally_agent(step, TALLY_STUCK, body.id);
 }
+
 #endif

@@ -144,7 +144,8 @@ KERNEL_FN void change_state(const Step *step, const Batch *batch, Body body, int
     Progress progress = {home, ENDLESS, 0.0f};
     body.status = with_state(body.status, true, state);
     store_body(step->agents[FIELD_BODY], &batch->slots, body);
-    store_progress(step->agents[FIELD_PROGRESS], &batch->slots, progress);
+    if (step->agents[FIELD_PROGRESS])
+        store_progress(step->agents[FIELD_PROGRESS], &batch->slots, progress);
 }
 
 KERNEL_FN void plan(const Step *step, int32_t slot) {
@@ -153,7 +154,7 @@ KERNEL_FN void plan(const Step *step, int32_t slot) {
     if (state_of(body) == STATE_ENTERING) {
         Self self = load_self(step, &batch);
         change_state(step, &batch, body, STATE_ENTERED, choose_spot(step, &self));
-    } else if (state_of(body) == STATE_WALKING && step->groups[body.group].routed) {
+    } else if (state_of(body) == STATE_WALKING && step->roles[body.role].routed) {
         Route route = load_route(step->agents[FIELD_ROUTE], &batch.slots);
         if (route.due > (int32_t)step->tick)
             return;
@@ -162,18 +163,18 @@ KERNEL_FN void plan(const Step *step, int32_t slot) {
     }
 }
 
-/* The first decision of a shot. Those who have no way to their goal stay where they are. */
-KERNEL_FN void set_out(const Step *step, int32_t slot) {
+/* Those who have no way to their goal stay where they are. */
+KERNEL_FN void find_first_way(const Step *step, int32_t slot) {
     Batch batch = single_batch(slot);
     Self self = load_self(step, &batch);
-    const GroupSettings *group = &step->groups[self.body.group];
+    const Role *role = &step->roles[self.body.role];
     if (state_of(self.body) != STATE_WALKING)
         return;
     bool reachable = true;
-    if (group->routed)
+    if (role->routed)
         reachable =
             steer_by_corners(step, &batch, &self, load_route(step->agents[FIELD_ROUTE], &batch.slots));
-    else if (group->target_count > 0)
+    else if (role->target_count > 0)
         reachable = take_best_exit(step, &batch, &self, ENDLESS);
     if (!reachable)
         change_state(step, &batch, self.body, STATE_STRANDED, self.motion.position);

@@ -2,7 +2,10 @@
  * device's. */
 #pragma once
 
-#include "lanes.h"
+#include "role.h"
+#include "samples.h"
+#include "staging.h"
+#include "tile.h"
 
 /* All agent state, an array of quads for each field. Allocation, sorting, checksums and checkpoints loop over
  * this list; agent.h names the words of each. A scene leaves the fields that it does not use null. */
@@ -13,6 +16,10 @@ typedef enum Field {
     FIELD_POSE,
     FIELD_PROGRESS,
     FIELD_ROUTE,
+    FIELD_RECALL,
+    FIELD_TIE,
+    FIELD_DECISION,
+    FIELD_SCRIPT,
     FIELD_COUNT
 } Field;
 
@@ -24,33 +31,6 @@ enum {
     LIST_TILE = 32,  /* agents whose lists interleave, so that a warp or a vector reads a row at once */
     QUEUE_BINS = 32, /* bands of distance in which the queue for an exit is counted */
 };
-
-#define MODEL_LIST(X)                                                                                        \
-    X(orca, ORCA, "Settings of that model: optimal reciprocal collision avoidance.")                         \
-    X(social_force, SOCIAL_FORCE, "Settings of that model: Helbing's social forces.")
-
-#define MODEL_ID(name, ID, help) MODEL_##ID,
-typedef enum Model {
-    MODEL_LIST(MODEL_ID) MODEL_COUNT
-} Model;
-
-typedef struct GroupSettings {
-    int32_t model;
-    int32_t avoids; /* ORCA corrects the model's wish */
-    int32_t leaves; /* on arrival */
-    int32_t slows_in_crowds, goes_straight;
-    int32_t first_target, target_count; /* shared goals; none where each agent has its own */
-    int32_t routed;                     /* finds its way by corners */
-    int32_t max_neighbors;
-    float neighbor_distance;                         /* m */
-    float inverse_horizon, inverse_obstacle_horizon; /* 1/s */
-    float acceleration_time;                         /* s from rest to full speed */
-    float inverse_stride;                            /* gait cycles a metre */
-    float gathering_radius; /* m that it fills at rest; 0 if its goal area has room */
-    float exit_crowding;    /* s that each person in a queue is expected to cost */
-    float social_strength, social_range, wall_strength, wall_range; /* m/s^2 and m */
-    float relaxation_time, rear_weight;                             /* s; 0 to 1 */
-} GroupSettings;
 
 /* The spatial hash. Cell (column, row) has the key (row * row_stride + column) modulo cell_count, so memory
  * follows the agents and not the extent of the world. Each size class has its own block of keys. */
@@ -70,22 +50,12 @@ typedef struct Lists {
     int32_t rows;
 } Lists;
 
-/* A plain grid over part of the ground. */
-typedef struct Lattice {
-    float x, y, cell, inverse_cell;
-    int32_t columns, rows;
-} Lattice;
-
-/* For each cell of a lattice, the items that come within some reach of it. */
-typedef struct CellIndex {
-    Lattice lattice;
-    const int32_t *cell_start, *items;
-} CellIndex;
-
-/* Every wall is a capsule: a segment with a thickness. A circle is one whose ends coincide. */
+/* Every wall is a capsule: a segment with a thickness. A circle is one whose ends coincide. Those that move
+ * come after the `count` that do not, and are in neither index. */
 typedef struct Walls {
     const Quad *ends;
     const float *thickness;
+    Quad *moving_ends, *velocities; /* of the two ends */
     int32_t count;
     CellIndex near;  /* reaches as far as an agent reacts */
     CellIndex sight; /* reaches one body radius, for lines of sight */
@@ -130,12 +100,17 @@ typedef enum Tally {
     TALLY_ARRIVED,
     TALLY_STRANDED,
     TALLY_STUCK,
+    TALLY_ENTERED,
+    TALLY_BLOCKED,
     TALLY_COUNT
 } Tally;
 
 typedef struct Packing {
-    Quad *frame;          /* one quad that holds the count, then FRAME_QUADS for each agent in id order */
-    int32_t *rows;        /* each id's place among the living; null if nobody can leave */
+    Quad *frame;    /* rows of FRAME_QUADS: one that holds the counts, then the agents in id order */
+    int32_t *shown; /* a bit for each id; null if all always are */
+    int32_t *rows;  /* for each word of those, the bits before it */
+    int32_t words;
+    const Fix *fixes;
     int32_t *tallies;     /* [tally][count, example] */
     float density_radius; /* m; 0 leaves the density out */
 } Packing;
@@ -144,16 +119,23 @@ typedef struct Step {
     Quad *agents[FIELD_COUNT];
     Quad *spare[FIELD_COUNT]; /* where the sort writes; scratch between sorts */
     int32_t count;            /* at least the living count, which only the device knows */
+    int32_t jobs; /* for a kernel that does not run over agents */
+    int32_t *memory; /* state that is not sorted with the agents */
     int32_t textbook;
     uint32_t seed, tick;
+    uint32_t ticks_a_look; /* between looks for those whom a cue watches */
     uint32_t ticks_a_turn; /* steps between an agent's slow decisions */
     float dt, inverse_dt;
     float search_margin; /* m by which a neighbourhood may grow in a step before it is searched twice */
-    const GroupSettings *groups;
+    const Role *roles;
     Grid grid;
     Lists neighbors, near_walls;
     Walls walls;
     Navigation navigation;
+    Terrain terrain;
+    Staging staging;
+    Samples samples;
+    Tile tile;
     Packing packing;
 } Step;
 
@@ -162,6 +144,10 @@ KERNEL_FN const RouteGraph *graph_for(const Navigation *navigation, float radius
     while (index + 1 < navigation->graph_count && navigation->graphs[index].radius < radius)
         index++;
     return &navigation->graphs[index];
+}
+
+KERNEL_FN bool is_look_due(const Step *step) {
+    return step->tick % step->ticks_a_look == 0;
 }
 
 KERNEL_FN int32_t living_count(const Step *step) {

@@ -49,6 +49,15 @@ KERNEL_FN Vec2 left_of(Vec2 a) {
     return vec2(-a.y, a.x);
 }
 
+/* A vector's parts along an axis and to its left, and back. */
+KERNEL_FN Vec2 into_frame(Vec2 a, Vec2 axis) {
+    return vec2(dot(axis, a), cross(axis, a));
+}
+
+KERNEL_FN Vec2 out_of_frame(Vec2 a, Vec2 axis) {
+    return add_scaled(scale(axis, a.x), left_of(axis), a.y);
+}
+
 KERNEL_FN Real length_squared(Vec2 a) {
     return dot(a, a);
 }

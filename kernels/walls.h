@@ -1,11 +1,13 @@
 /* Walls near an agent: finding them, and hiding the neighbours behind them. */
 #pragma once
 
+#include "marks.h"
 #include "neighbor.h"
 
 /* One wall, as seen from an agent's centre. */
 typedef struct Wall {
     Mask present;
+    Int index;
     Vec2 from, to;
     Real thickness;
     Vec2 nearest;  /* on its centre line */
@@ -19,12 +21,24 @@ KERNEL_FN Wall load_wall(const Walls *walls, Int index, Vec2 position) {
     LaneQuad ends = load_quads(walls->ends, &at);
     Wall wall;
     wall.present = index >= 0;
+    wall.index = valid;
     wall.from = subtract(vec2(ends.a, ends.b), position);
     wall.to = subtract(vec2(ends.c, ends.d), position);
     wall.thickness = gather_real(walls->thickness, valid);
     wall.nearest = nearest_on_segment(zero2(), wall.from, wall.to);
     wall.distance = length(wall.nearest);
     return wall;
+}
+
+/* Of its nearest point. */
+KERNEL_FN Vec2 wall_velocity(const Walls *walls, const Wall *wall) {
+    Mask moves = wall->present & (wall->index >= walls->count);
+    if (!any_lane(moves))
+        return zero2();
+    Slots at = to_slots(max_int(wall->index - walls->count, 0));
+    LaneQuad ends = load_quads(walls->velocities, &at);
+    Real share = distance_between(wall->from, wall->nearest) * reciprocal(distance_between(wall->from, wall->to));
+    return pick2(moves, add_scaled(vec2(ends.a, ends.b), vec2(ends.c - ends.a, ends.d - ends.b), share), zero2());
 }
 
 /* The unit vector that leads off the wall. From its very centre line, that is +y. */
@@ -58,6 +72,53 @@ KERNEL_FN CellItems items_at(const CellIndex *index, Vec2 point) {
 KERNEL_FN Int nth_item(const CellIndex *index, CellItems items, int32_t n) {
     Mask listed = items.count > n;
     return pick_int(listed, gather_int(index->items, pick_int(listed, items.first + n, 0)), -1);
+}
+
+/* Goes through the walls that may be within reach of a point: those that stand, and then each mover's. */
+typedef struct WallScan {
+    Vec2 point;
+    Real reach;
+    CellItems walls, movers; /* after the first, `walls` are a mover's, and need no lookup */
+    int32_t next, count, next_mover;
+} WallScan;
+
+KERNEL_FN WallScan scan_walls(const Step *step, Vec2 point, Real reach) {
+    CellItems none = {splat_int(0), splat_int(0)};
+    WallScan scan = {point, reach, step->walls.count > 0 ? items_at(&step->walls.near, point) : none, step->staging.mover_count > 0 ? items_at(&step->staging.swept, point) : none, 0, 0, 0};
+    scan.count = highest_lane(scan.walls.count);
+    return scan;
+}
+
+/* One who is inside a solid mover, as when a gate has closed on them, is not held there by its walls. */
+KERNEL_FN CellItems walls_of_mover(const Step *step, const WallScan *scan, Int index) {
+    const Mover *movers = step->staging.movers;
+    TableRow mover = table_row(max_int(index, 0));
+    Mark mark = load_mark(&step->staging, TABLE_INT(movers, mover, mark));
+    Vec2 local = into_frame(subtract(scan->point, mark.motion.position), mark.bearing.now);
+    Real gap = maximum(absolute(local.x - TABLE_REAL(movers, mover, center_x)) - TABLE_REAL(movers, mover, half_x), absolute(local.y - TABLE_REAL(movers, mover, center_y)) - TABLE_REAL(movers, mover, half_y));
+    Real travel = length(carried_by(step, &mark, local).velocity) * step->dt;
+    Mask near = (index >= 0) & (mark.presence.present != 0) & (gap < scan->reach + travel), inside = every_lane(false);
+    CellItems walls = {step->walls.count + TABLE_INT(movers, mover, first_wall), pick_int(near, TABLE_INT(movers, mover, wall_count), 0)};
+    Int tested = pick_int((gap < 0.0f) & (TABLE_INT(movers, mover, solid) != 0), walls.count, 0);
+    for (int32_t n = 0, most = highest_lane(tested); n < most; n++) {
+        Wall wall = load_wall(&step->walls, pick_int(tested > n, walls.first + n, -1), scan->point);
+        inside ^= wall.present & (ray_crosses_edge(zero2(), wall.from, wall.to) | (wall.distance < wall.thickness));
+    }
+    walls.count = pick_int(inside, 0, walls.count);
+    return walls;
+}
+
+KERNEL_FN bool next_wall(const Step *step, WallScan *scan, Wall *wall) {
+    while (scan->next == scan->count) {
+        if (!any_lane(scan->movers.count > scan->next_mover))
+            return false;
+        scan->walls = walls_of_mover(step, scan, nth_item(&step->staging.swept, scan->movers, scan->next_mover++));
+        scan->next = 0;
+        scan->count = highest_lane(scan->walls.count);
+    }
+    int32_t n = scan->next++;
+    *wall = load_wall(&step->walls, scan->next_mover == 0 ? nth_item(&step->walls.near, scan->walls, n) : pick_int(scan->walls.count > n, scan->walls.first + n, -1), scan->point);
+    return true;
 }
 
 /* Walks down the list that find_walls made, nearest first. `more` starts true in every lane. */
@@ -96,9 +157,8 @@ KERNEL_FN void hide_neighbors(const Step *step, const Batch *batch, const Self *
 /* Lists the nearest walls that the agent could meet within its horizon. Ties go to the earlier wall. */
 KERNEL_FN void find_walls(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
-    CellItems items = items_at(&step->walls.near, self.motion.position);
-    int32_t candidates = highest_lane(items.count), kept = 0;
-    Real horizon = maximum(1.0f / GROUP_REAL(step, &self, inverse_obstacle_horizon), step->dt);
+    int32_t kept = 0;
+    Real horizon = maximum(1.0f / ROLE_REAL(step, &self, inverse_obstacle_horizon), step->dt);
     Real range = self.body.radius + self.aim.max_speed * horizon;
     Real view = step->grid.class_count > 1 ? splat(ENDLESS)
                                            : load_pose(step->agents[FIELD_POSE], &batch->slots).reach;
@@ -109,13 +169,15 @@ KERNEL_FN void find_walls(const Step *step, const Batch *batch) {
         distances[n] = range;
         indices[n] = splat_int(-1);
     }
-    for (int32_t candidate = 0; candidate < candidates; candidate++) {
-        Int index = nth_item(&step->walls.near, items, candidate);
-        Wall wall = load_wall(&step->walls, index, self.motion.position);
+    Wall wall;
+    for (WallScan scan = scan_walls(step, self.motion.position, range); next_wall(step, &scan, &wall);) {
+        Int index = wall.index;
         Real distance = pick(wall.present, wall.distance - wall.thickness, ENDLESS);
         wall.present &= distance < view;
         if (!step->textbook && any_lane(wall.present))
             hide_neighbors(step, batch, &self, &wall);
+        if (scan.next_mover > 0)
+            distance -= length(wall_velocity(&step->walls, &wall)) * step->dt;
         if (!any_lane(distance < range))
             continue;
         kept++;

@@ -74,6 +74,7 @@ typedef struct ThrongSceneInfo {
     int32_t steps_a_frame;
     int32_t agents, groups, wall_segments;
     int32_t fields, route_corners;
+    bool synthetic_samples; /* some group walks by the built-in set */
     float field_cell; /* m; 0 without a field */
 } ThrongSceneInfo;
 
@@ -88,6 +89,9 @@ THRONG_API void throng_scene_info(const ThrongScene *scene, ThrongSceneInfo *inf
 
 /* Null if there is no such group. */
 THRONG_API const char *throng_scene_group_name(const ThrongScene *scene, int32_t group);
+
+/* The names of all groups' states, "default" first, and null after the last. */
+THRONG_API const char *throng_scene_clip_name(const ThrongScene *scene, int32_t clip);
 
 /* Worlds keep their scene alive, so it may be released as soon as they are created. */
 THRONG_API void throng_scene_release(ThrongScene *scene);
@@ -116,7 +120,7 @@ typedef enum ThrongState {
     THRONG_STRANDED /* its goal cannot be reached */
 } ThrongState;
 
-/* Packed on the device, in this layout: 48 bytes. */
+/* Packed on the device, in this layout: 64 bytes. */
 typedef struct ThrongAgent {
     float position[3]; /* from the scene's origin */
     float heading;     /* anticlockwise from +x, in [-pi, pi] */
@@ -128,6 +132,9 @@ typedef struct ThrongAgent {
     uint16_t group;
     uint8_t state;   /* a ThrongState */
     uint8_t variety; /* random and constant: for choosing a look */
+    float pitch, roll; /* after the heading: nose up, and then left side up */
+    int32_t clip;      /* which of the scenario's states it is in; see throng_scene_clip_name() */
+    float clip_time;   /* s since it entered that */
 } ThrongAgent;
 
 typedef struct ThrongFrame {
@@ -144,6 +151,8 @@ typedef struct ThrongCensus {
     int32_t standing, walking, arrived, left;
     int32_t stranded, stranded_example; /* an example is the lowest id, or -1 */
     int32_t stuck, stuck_example;       /* have at some time made no progress for a minute */
+    int32_t to_come;                  /* have yet to enter */
+    int32_t blocked, blocked_example; /* are two seconds late in that, as their spot is taken */
 } ThrongCensus;
 
 /* The names of the backends, "scalar" first, and null after the last. */
@@ -194,32 +203,6 @@ typedef struct ThrongShotOptions {
 
 /* Files appear whole or not at all. The world must be new. */
 THRONG_API bool throng_shot_run(ThrongWorld *world, const ThrongShotOptions *options, ThrongError *error);
-
-/* ---- Measuring trajectories, simulated or recorded ---- */
-
-typedef struct ThrongMeasureOptions {
-    size_t size;
-    const double *line; /* x1, y1, x2, y2: count those who cross it */
-    const double *area; /* a polygon, as x, y pairs: density and speed inside it */
-    int32_t area_points;
-    double fps, scale; /* frames a second, and metres to the file's unit, where the file does not say */
-    double from, to;   /* the seconds to measure; `to` 0 is the end */
-    ThrongListener listener;
-} ThrongMeasureOptions;
-
-/* A figure that cannot be measured is NaN. */
-typedef struct ThrongMeasurement {
-    size_t size;
-    int32_t people, frames, crossings, arrivals;
-    double fps;
-    double flow;           /* persons a second, from the first crossing to the last */
-    double density, speed; /* means over the period; the speed leaves out frames with nobody in the area */
-    double overlap;        /* the deepest, as a share of the two radii added */
-    double first_arrival, median_arrival, last_arrival; /* s */
-} ThrongMeasurement;
-
-THRONG_API bool throng_measure(const char *path, const ThrongMeasureOptions *options,
-                               ThrongMeasurement *result, ThrongError *error);
 
 #ifdef __cplusplus
 }

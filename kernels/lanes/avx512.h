@@ -29,6 +29,18 @@ KERNEL_FN __m128i lowest_block(Int value) {
     return _mm_min_epi32(_mm256_castsi256_si128(half), _mm256_extracti128_si256(half, 1));
 }
 
+KERNEL_FN Real load_some(const float *first, int32_t count) {
+    Real value = {0};
+    for (int lane = 0; lane < count; lane++)
+        value[lane] = first[lane];
+    return value;
+}
+
+KERNEL_FN void store_some(float *first, Real value, int32_t count) {
+    for (int lane = 0; lane < count; lane++)
+        first[lane] = value[lane];
+}
+
 /* The records of every fourth lane. */
 KERNEL_FN Real load_blocks(const Quad *array, const int32_t *at) {
     __m512 blocks = _mm512_castps128_ps512(_mm_load_ps(&array[at[0]].a));

@@ -97,6 +97,17 @@ KERNEL_FN void store_ints(int32_t *first, Int value) {
     *first = value;
 }
 
+/* Consecutive floats, of which `count` are left in the row. */
+KERNEL_FN Real load_reals(const float *first, int32_t count) {
+    (void)count;
+    return *first;
+}
+
+KERNEL_FN void store_reals(float *first, Real value, int32_t count) {
+    (void)count;
+    *first = value;
+}
+
 KERNEL_FN Int gather_int(const int32_t *array, Int index) {
     return array[index];
 }

@@ -51,6 +51,26 @@ KERNEL_FN void store_ints(int32_t *first, Int value) {
     memcpy(first, &value, sizeof value);
 }
 
+/* Fewer than LANES. Each variant defines these. */
+KERNEL_FN Real load_some(const float *first, int32_t count);
+KERNEL_FN void store_some(float *first, Real value, int32_t count);
+
+KERNEL_FN Real load_reals(const float *first, int32_t count) {
+    Real value = {0};
+    if (count >= LANES)
+        memcpy(&value, first, sizeof value);
+    else
+        value = load_some(first, count);
+    return value;
+}
+
+KERNEL_FN void store_reals(float *first, Real value, int32_t count) {
+    if (count >= LANES)
+        memcpy(first, &value, sizeof value);
+    else
+        store_some(first, value, count);
+}
+
 KERNEL_FN Slots to_slots(Int index) {
     Slots slots;
     store_ints(slots.lane, index);

@@ -18,7 +18,7 @@ KERNEL_FN Vec2 wall_force(const Step *step, const Batch *batch, const Self *self
     if (!next_near_wall(step, batch, self, 0, &more, &wall))
         return zero2();
     Real size = repulsion(wall.distance - wall.thickness - self->body.radius,
-                          GROUP_REAL(step, self, wall_strength), GROUP_REAL(step, self, wall_range));
+                          ROLE_REAL(step, self, wall_strength), ROLE_REAL(step, self, wall_range));
     /* It steers and does not brake, or a doorpost could hold one for good. */
     Vec2 away = away_from(&wall);
     return pick2(more, scale(add_scaled(away, direction, -minimum(dot(away, direction), 0.0f)), size),
@@ -27,15 +27,15 @@ KERNEL_FN Vec2 wall_force(const Step *step, const Batch *batch, const Self *self
 
 KERNEL_FN void social_force_wish(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
-    Mask own = GROUP_INT(step, &self, model) == MODEL_SOCIAL_FORCE;
+    Mask own = ROLE_INT(step, &self, steering) == MODEL_SOCIAL_FORCE;
     if (!any_lane(own))
         return;
     Course course = load_course(COURSES(step), &batch->slots);
     Manners manners = begin_manners(step, batch, &self);
-    Real strength = GROUP_REAL(step, &self, social_strength), range = GROUP_REAL(step, &self, social_range);
-    Real rear_weight = GROUP_REAL(step, &self, rear_weight);
+    Real strength = ROLE_REAL(step, &self, social_strength), range = ROLE_REAL(step, &self, social_range);
+    Real rear_weight = ROLE_REAL(step, &self, rear_weight);
     Vec2 force = wall_force(step, batch, &self, course.direction);
-    Int wanted = GROUP_INT(step, &self, max_neighbors);
+    Int wanted = ROLE_INT(step, &self, max_neighbors);
     Real room_ahead = splat(ENDLESS);
     for (int32_t row = 0; row < step->neighbors.rows; row++) {
         Encounter met;
@@ -54,11 +54,11 @@ KERNEL_FN void social_force_wish(const Step *step, const Batch *batch) {
     Real influence =
         pick(manners.under_way,
              saturate(course.remaining * reciprocal(course.speed + self.body.radius) - 0.5f), 0.0f);
-    Real speed = pick(manners.held_up | (manners.under_way & (GROUP_INT(step, &self, slows_in_crowds) != 0)),
+    Real speed = pick(manners.held_up | (manners.under_way & (ROLE_INT(step, &self, slows_in_crowds) != 0)),
                       minimum(course.speed, maximum(room_ahead, 0.0f) * (1.0f / HEADWAY)), course.speed);
     influence = pick(manners.held_up, 0.0f, influence);
     Vec2 desired = mannerly_velocity(&self, &course, &manners, speed, splat(0.0f));
-    Real relaxation_time = maximum(GROUP_REAL(step, &self, relaxation_time) * influence, step->dt);
+    Real relaxation_time = maximum(ROLE_REAL(step, &self, relaxation_time) * influence, step->dt);
     Vec2 acceleration =
         add_scaled(scale(force, influence), subtract(desired, self.motion.velocity), 1.0f / relaxation_time);
     make_wish(

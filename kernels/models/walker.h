@@ -47,7 +47,7 @@ KERNEL_FN Real swerve_from_walls(const Step *step, const Batch *batch, const Sel
 
 KERNEL_FN void walker_wish(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
-    Mask own = GROUP_INT(step, &self, model) == MODEL_ORCA;
+    Mask own = ROLE_INT(step, &self, steering) == MODEL_ORCA;
     if (!any_lane(own))
         return;
     Course course = load_course(COURSES(step), &batch->slots);
@@ -64,7 +64,7 @@ KERNEL_FN void walker_wish(const Step *step, const Batch *batch) {
     conclude_manners(step, batch, &self, &course, own, &manners);
     Real share = clamp(1.0f - CROWDING_DRAG * (pace.crowding - FREE_CROWDING), SLOWEST_SHARE, 1.0f);
     Real speed = minimum(course.speed * share, maximum(pace.gap, 0.0f) * (1.0f / HEADWAY));
-    Mask slows = manners.under_way & (GROUP_INT(step, &self, slows_in_crowds) != 0);
+    Mask slows = manners.under_way & (ROLE_INT(step, &self, slows_in_crowds) != 0);
     Real swerve = pick(slows,
                        swerve_from_walls(step, batch, &self, &course) -
                            SPREADING_GAIN * clamp(pace.to_left, -1.0f, 1.0f),

@@ -23,7 +23,26 @@ static inline bool end_call(Call *call, ThrongError *error) {
     return call->error.status == THRONG_OK;
 }
 
-#define REQUIRE(call, pointer) ((pointer) || refuse(&(call)->error, "%s: " #pointer " is null", __func__))
+#define REQUIRE(call, pointer) ((pointer) || refuse(&(call)->error, "%s: %s is null", __func__, last_name(#pointer)))
+
+#define WITHIN(call, value, low, high) (((value) >= (low) && (value) <= (high)) || refuse(&(call)->error, "%s: %s is %g; give %g to %g", __func__, last_name(#value), (double)(value), (double)(low), (double)(high)))
+
+#define ALL_GIVEN(call, texts, count) (all_given(texts, count) || refuse(&(call)->error, "%s: one of the %s is null, or their count is negative", __func__, last_name(#texts)))
+
+/* The member that an expression ends in. */
+static inline const char *last_name(const char *expression) {
+    const char *name = expression + strlen(expression);
+    while (name > expression && name[-1] != '.' && name[-1] != '>')
+        name--;
+    return name;
+}
+
+static inline bool all_given(const char *const *texts, int32_t count) {
+    for (int32_t n = 0; n < count; n++)
+        if (!texts || !texts[n])
+            return false;
+    return count >= 0;
+}
 
 /* Copies a struct that starts with its size, between releases that may know more or fewer of its members. */
 static inline void copy_members(void *to, const void *from) {

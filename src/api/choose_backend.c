@@ -26,7 +26,7 @@ static uint64_t checksum_on(Backend *backend, const ThrongScene *scene, ThrongEr
 
 /* The caller keeps a CUDA backend open meanwhile, so that the context is made only once. */
 static bool cuda_agrees(ThrongError *error) {
-    ThrongScene *scene = build_scene(NULL, TRIAL, &(ThrongSceneOptions){.threads = 1}, error);
+    ThrongScene *scene = build_scene(&(Recipe){.text = TRIAL, .options.threads = 1}, error);
     if (scene && checksum_on(backend_open("cuda", 0, error), scene, error) !=
                      checksum_on(backend_open("scalar", 1, error), scene, error))
         set_error(error, THRONG_FAILED,
@@ -35,15 +35,24 @@ static bool cuda_agrees(ThrongError *error) {
     return error->status == THRONG_OK;
 }
 
-Backend *choose_backend(const char *name, int threads, const ThrongListener *listener, ThrongError *error) {
+Backend *choose_backend(const char *name, int threads, bool multiplies, const ThrongListener *listener, ThrongError *error) {
     if (name && strcmp(name, "auto") != 0)
         return backend_open(name, threads, error);
     ThrongError trouble = {0};
     Backend *cuda = backend_open("cuda", 0, &trouble);
-    if (cuda && cuda_agrees(&trouble))
+    if (cuda && multiplies) {
+        cuda->ops->enter(cuda);
+        cuda->ops->prepare_products(cuda);
+        cuda->ops->leave(cuda);
+        trouble = cuda->error;
+    }
+    if (cuda && !trouble.status && cuda_agrees(&trouble))
         return cuda;
+    bool found = cuda != NULL;
     backend_close(cuda);
     if (trouble.status != THRONG_UNAVAILABLE)
         warn(listener, "the CPU runs this shot, since the GPU failed its check: %s", trouble.message);
+    else if (found)
+        warn(listener, "the CPU runs this shot, since %s", trouble.message);
     return backend_open("cpu", threads, error);
 }

@@ -1,10 +1,9 @@
-/* The public calls on scenes and on files of trajectories. */
+/* The public calls on scenes. */
 #include "scene/scene.h"
 
 #include <stdio.h>
 
 #include "api/call.h"
-#include "io/trajectories.h"
 
 const char *throng_version(void) {
     return THRONG_VERSION;
@@ -15,13 +14,11 @@ static ThrongScene *make_scene(const char *path, const char *json, const ThrongS
     Call call = begin_call();
     ThrongSceneOptions own = THRONG_INIT(ThrongSceneOptions);
     copy_members(&own, options);
-    for (int32_t n = 0; n < own.override_count; n++)
-        if (!own.overrides || !own.overrides[n])
-            set_error(&call.error, THRONG_BAD_INPUT, "the scene's override %d is null", n);
+    (void)ALL_GIVEN(&call, own.overrides, own.override_count);
     if (!path && !json)
         set_error(&call.error, THRONG_BAD_INPUT, "the scene's path or text is null");
     ThrongScene *scene =
-        SIZED(&call, options) && !call.error.status ? build_scene(path, json, &own, &call.error) : NULL;
+        SIZED(&call, options) && !call.error.status ? build_scene(&(Recipe){.path = path, .text = json, .options = own}, &call.error) : NULL;
     end_call(&call, error);
     return scene;
 }
@@ -44,7 +41,7 @@ void throng_scene_info(const ThrongScene *scene, ThrongSceneInfo *info) {
                            .seed = scene->scenario->seed,
                            .frames = (int32_t)scene->scenario->frames,
                            .steps_a_frame = scene->blueprint.steps_a_frame,
-                           .agents = scene->blueprint.count,
+                           .agents = scene->blueprint.id_count, .synthetic_samples = scene->synthetic_samples,
                            .groups = scene->scenario->groups.count,
                            .wall_segments = step->walls.count,
                            .fields = scene->field_count,
@@ -58,6 +55,10 @@ const char *throng_scene_group_name(const ThrongScene *scene, int32_t group) {
     return scene && group >= 0 && group < scene->scenario->groups.count
                ? group_at(scene->scenario, group)->name
                : NULL;
+}
+
+const char *throng_scene_clip_name(const ThrongScene *scene, int32_t clip) {
+    return scene && clip >= 0 && clip < scene->scenario->clips.count ? scene->scenario->clips.at[clip] : NULL;
 }
 
 void throng_scene_release(ThrongScene *scene) {
@@ -80,26 +81,3 @@ size_t throng_describe_scenario(bool markdown, char *text, size_t capacity) {
     return end_call(&call, NULL) ? out.size : 0;
 }
 
-bool throng_measure(const char *path, const ThrongMeasureOptions *options, ThrongMeasurement *result,
-                    ThrongError *error) {
-    Call call = begin_call();
-    ThrongMeasureOptions own = THRONG_INIT(ThrongMeasureOptions);
-    copy_members(&own, options);
-    Arena arena = {0};
-    Source source = {path, &arena, &own.listener, &call.error};
-    Trajectories trajectories;
-    ThrongMeasurement measured;
-    if (REQUIRE(&call, path) && REQUIRE(&call, result) && SIZED(&call, options) && SIZED(&call, result) &&
-        ((own.fps >= 0 && own.fps <= 1e6 && own.scale >= 0 && own.scale <= 1e6 &&
-          (!own.area || own.area_points >= 3)) ||
-         refuse(&call.error,
-                "%s: fps and scale lie between 0 and a million, and an area has at least 3 points",
-                __func__)) &&
-        read_trajectories(&source, own.fps, own.scale, &trajectories) &&
-        measure_trajectories(&source, &trajectories, &own, &measured)) {
-        measured.size = sizeof measured;
-        copy_members(result, &measured);
-    }
-    arena_free(&arena);
-    return end_call(&call, error);
-}

@@ -12,7 +12,7 @@ const char *throng_backend_name(int32_t index) {
 
 bool throng_backend_probe(const char *name, char *device, size_t capacity, ThrongError *error) {
     Call call = begin_call();
-    Backend *backend = choose_backend(name, 1, &(ThrongListener){0}, &call.error);
+    Backend *backend = choose_backend(name, 1, false, &(ThrongListener){0}, &call.error);
     if (backend && device)
         snprintf(device, capacity, "%s", backend->device);
     backend_close(backend);
@@ -38,14 +38,14 @@ static void warn_of_stranded(ThrongWorld *world) {
     world_census(&world->core, &census);
     if (census.stranded == 0)
         return;
-    const Person *person = &scene->blueprint.people[census.stranded_example];
+    const Person *person = person_with_id(&scene->blueprint, census.stranded_example);
     warn(&world->listener,
          "%s: %d agent%s cannot reach %s goal and will stand, such as id %d of \"%s\" at (%.2f, %.2f); leave "
          "a way %.2g m wide, or move the goal",
          scene->name, census.stranded, census.stranded == 1 ? "" : "s",
          census.stranded == 1 ? "its" : "their", census.stranded_example,
-         group_at(scene->scenario, person->group)->name, scene->origin.x + person->position.x,
-         scene->origin.y + person->position.y, 2.2 * person->radius);
+         group_at(scene->scenario, person->group)->name, scene->origin.x + person->x,
+         scene->origin.y + person->y, 2.2 * person->radius);
 }
 
 ThrongWorld *throng_world_create(ThrongScene *scene, const ThrongWorldOptions *options, ThrongError *error) {
@@ -53,7 +53,7 @@ ThrongWorld *throng_world_create(ThrongScene *scene, const ThrongWorldOptions *o
     ThrongWorldOptions own = THRONG_INIT(ThrongWorldOptions);
     copy_members(&own, options);
     Backend *backend = REQUIRE(&call, scene) && SIZED(&call, options)
-                           ? choose_backend(own.backend, own.threads, &own.listener, &call.error)
+                           ? choose_backend(own.backend, own.threads, scene->blueprint.policy_count > 0, &own.listener, &call.error)
                            : NULL;
     ThrongWorld *world = backend ? calloc(1, sizeof *world) : NULL;
     if (backend && !world) {
@@ -134,11 +134,8 @@ const char *throng_world_stage(const ThrongWorld *world, int32_t index, double *
 }
 
 static bool check_shot(Call *call, const ThrongWorld *world, const ThrongShotOptions *options) {
-    for (int32_t n = 0; n < options->output_count; n++)
-        if (!options->outputs || !options->outputs[n])
-            return refuse(&call->error, "the shot's output %d is null", n);
-    if (options->output_count < 0)
-        return refuse(&call->error, "the shot's output_count is negative");
+    if (!ALL_GIVEN(call, options->outputs, options->output_count))
+        return false;
     if (options->resume && !options->checkpoint)
         return refuse(&call->error, "there is nothing to resume from; name a checkpoint");
     return world->core.frame == 0 ||

@@ -6,17 +6,38 @@
 #pragma once
 
 #include "base/arena.h"
+#include "base/platform.h"
 #include "kernel_list.h"
 
 typedef struct Backend Backend;
+
+/* Row-major. The pitch is the floats from one stored row to the next. */
+typedef struct Matrix {
+    const float *values;
+    int32_t pitch;
+    bool transposed;
+} Matrix;
+
+/* result = left * right, or += if it adds. */
+typedef struct Product {
+    int32_t rows, columns, depth;
+    Matrix left, right;
+    float *result;
+    int32_t result_pitch;
+    bool adds;
+} Product;
+
+typedef void (*SharedWork)(Backend *backend, void *context, int32_t worker);
 
 typedef struct BackendOps {
     /* Bracket every use. */
     void (*enter)(Backend *backend);
     void (*leave)(Backend *backend);
 
-    /* All memory lasts until the backend closes. New memory holds anything. */
+    /* Memory lasts until it is released or the backend closes. New memory holds anything. */
     void *(*allocate)(Backend *backend, size_t size);
+    /* Of allocate or mirror, after the work queued so far. Null is allowed. */
+    void (*release)(Backend *backend, const void *memory);
     /* A constant host array as kernels can read it. The array must outlive the backend. */
     const void *(*share)(Backend *backend, const void *host, size_t size);
     /* Host memory for begin_fetch to fill from this device memory. */
@@ -35,6 +56,11 @@ typedef struct BackendOps {
     void (*histogram)(Backend *backend, const int32_t *keys, int32_t count, int32_t *totals, int32_t *ranks);
     /* Replaces each value by the sum of those before it. */
     void (*scan)(Backend *backend, int32_t *values, int32_t count);
+    /* Loads the library that multiplies matrices. */
+    void (*prepare_products)(Backend *backend);
+    void (*multiply)(Backend *backend, const Product *product);
+    /* Calls `work` once for each thread, with a backend that keeps to that thread; on a GPU, once. */
+    void (*share_out)(Backend *backend, SharedWork work, void *context);
     void (*wait)(Backend *backend);
 
     void (*close)(Backend *backend);
@@ -45,6 +71,7 @@ struct Backend {
     const char *name;
     char device[128];
     int threads; /* 0 on a GPU */
+    int32_t tile_floats; /* the workspace that suits one tile of a network */
     Arena arena; /* holds the backend itself */
     ThrongError error;
 };

@@ -10,7 +10,7 @@ static void print_groups(const ThrongScene *scene, const ThrongFrame *frame) {
          row++)
         if (row + 1 == frame->count || frame->agents[row + 1].group != frame->agents[row].group) {
             printf("  %s: %s, ids %d to %d\n", throng_scene_group_name(scene, frame->agents[row].group),
-                   with_commas(row + 1 - first).text, first, row);
+                   with_commas(row + 1 - first).text, frame->agents[first].id, frame->agents[row].id);
             first = row + 1;
         }
 }
@@ -22,6 +22,10 @@ static void print_scene(const char *path, const ThrongScene *scene, const Throng
            path, with_commas(info.frames).text, info.fps, as_duration(info.frames / info.fps).text,
            info.steps_a_frame, (long long)info.seed, with_commas(info.agents).text, info.groups);
     print_groups(scene, frame);
+    if (info.agents > frame->count)
+        printf("  enter later, or are hidden: %s\n", with_commas(info.agents - frame->count).text);
+    if (info.synthetic_samples)
+        printf(SYNTHETIC_NOTE);
     if (info.wall_segments > 0)
         printf("wall segments: %s\n", with_commas(info.wall_segments).text);
     if (info.fields > 0)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <stdio.h>
-#include <throng/throng.h>
+#include <throng/studio.h>
 
 #define COUNT_OF(array) ((int)(sizeof(array) / sizeof *(array)))
 
@@ -32,7 +32,7 @@ typedef struct Option {
     double *number;
     Numbers *numbers; /* separated by commas */
     double low, high;
-    bool whole;
+    bool whole, required;
 } Option;
 
 typedef struct Command {
@@ -45,6 +45,11 @@ typedef struct Command {
 int run_command(const Command *command, char **arguments);
 int check_command(const Command *command, char **arguments);
 int measure_command(const Command *command, char **arguments);
+int import_command(const Command *command, char **arguments);
+int calibrate_command(const Command *command, char **arguments);
+int train_command(const Command *command, char **arguments);
+int evaluate_command(const Command *command, char **arguments);
+int policy_info_command(const Command *command, char **arguments);
 int bench_command(const Command *command, char **arguments);
 int selfcheck_command(const Command *command, char **arguments);
 int schema_command(const Command *command, char **arguments);
@@ -53,6 +58,10 @@ int schema_command(const Command *command, char **arguments);
 
 /* Exits after --help, or with a message if the arguments are wrong. Returns the operand. */
 const char *parse_options(const Command *command, char **arguments, const Option *options, int count);
+/* The same for a command that takes several. */
+void parse_operands(const Command *command, char **arguments, const Option *options, int count, Texts *operands);
+void take_value(const Option *option, const char *value);
+
 _Noreturn __attribute__((format(printf, 1, 2))) void refuse_arguments(const char *format, ...);
 
 #define THREADS_OPTION(target)                                                                               \
@@ -60,6 +69,7 @@ _Noreturn __attribute__((format(printf, 1, 2))) void refuse_arguments(const char
         "--threads", .value = "N", .help = "CPU threads (default: one for each processor)",                  \
                      .number = (target), .low = 1, .high = 256, .whole = true                                \
     }
+#define SEED_OPTION(target) {"--seed", .value = "N", .help = "of the random draws (default 1)", .number = (target), .high = 4294967295.0, .whole = true}
 #define SET_OPTION(target)                                                                                   \
     {                                                                                                        \
         "--set", .value = "PATH=VALUE", .help = "override a scenario value, such as groups[0].speed=1.1",    \
@@ -68,12 +78,18 @@ _Noreturn __attribute__((format(printf, 1, 2))) void refuse_arguments(const char
 
 /* ---- report.c ---- */
 
+#define SYNTHETIC_NOTE "data_driven uses the built-in synthetic samples; throng samples import makes a real set\n"
+
 extern const ThrongListener print_warnings;
 
 /* Prints the error and returns the exit status for it. */
 int report(const ThrongError *error);
 
 double clock_seconds(void);
+
+/* From here on, Ctrl-C and SIGTERM ask the work to stop. */
+void catch_signals(void);
+bool is_interrupted(void);
 
 typedef struct Words {
     char text[32];
@@ -85,10 +101,10 @@ Words as_duration(double seconds);
 /* A bar with the time left, on a terminal only. */
 typedef struct ProgressBar {
     double start, drawn;
-    int32_t first_frame;
+    int32_t first;
 } ProgressBar;
 
-void show_progress(ProgressBar *bar, int32_t frame, int32_t frames);
+void show_progress(ProgressBar *bar, const char *unit, int32_t done, int32_t total, const char *note);
 void clear_progress(void);
 
 /* ---- trials.c: built-in scenes for bench and selfcheck ---- */

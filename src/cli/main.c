@@ -8,6 +8,11 @@ static const Command COMMANDS[] = {
     {"check", "SCENARIO", "validate and summarise a scenario", check_command},
     {"measure", "FILE", "flow, density, speed, overlap and arrivals, from simulated or recorded trajectories",
      measure_command},
+    {"samples import", "FILE...", "make a sample set from recorded tracks", import_command},
+    {"calibrate", "FILE", "fit the weights of data_driven to recorded tracks", calibrate_command},
+    {"train", "SCENARIO...", "train a policy", train_command},
+    {"evaluate", "SCENARIO...", "compare a policy with plain ORCA", evaluate_command},
+    {"policy info", "FILE", "describe a policy's weights, or builtin:compact", policy_info_command},
     {"bench", "[SCENARIO]", "time the backends side by side, stage by stage", bench_command},
     {"selfcheck", NULL, "compare every backend present with the scalar one", selfcheck_command},
     {"schema", NULL, "print every scenario key as a JSON Schema", schema_command},
@@ -16,7 +21,7 @@ static const Command COMMANDS[] = {
 static void print_usage(FILE *out) {
     fprintf(out, "Throng simulates crowds for film shots.\n\nusage: throng COMMAND [OPTIONS]\n\n");
     for (const Command *command = COMMANDS; command < COMMANDS + COUNT_OF(COMMANDS); command++)
-        fprintf(out, "  %-10s %-11s %s\n", command->name, command->operand ? command->operand : "",
+        fprintf(out, "  %-15s %-12s %s\n", command->name, command->operand ? command->operand : "",
                 command->summary);
     fprintf(out, "\nthrong COMMAND --help lists its options; throng --version prints the version.\n"
                  "Exit status: 0 done, 2 bad input, 1 any other failure.\n");
@@ -31,9 +36,17 @@ static int dispatch(const char *word, char **arguments) {
         printf("throng %s\n", throng_version());
         return EXIT_DONE;
     }
-    for (const Command *command = COMMANDS; command < COMMANDS + COUNT_OF(COMMANDS); command++)
-        if (strcmp(word, command->name) == 0)
-            return command->run(command, arguments);
+    for (const Command *command = COMMANDS; command < COMMANDS + COUNT_OF(COMMANDS); command++) {
+        size_t size = strcspn(command->name, " ");
+        const char *second = command->name[size] ? command->name + size + 1 : NULL;
+        if (strlen(word) != size || strncmp(word, command->name, size) != 0)
+            continue;
+        if (second && *arguments && strcmp(*arguments, second) == 0)
+            arguments++;
+        else if (second && (!*arguments || strcmp(*arguments, "--help") != 0))
+            refuse_arguments("the command is \"%s\"; see throng %s --help", command->name, command->name);
+        return command->run(command, arguments);
+    }
     fprintf(stderr, "throng: there is no command \"%s\"\n\n", word);
     print_usage(stderr);
     return EXIT_BAD_INPUT;

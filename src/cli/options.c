@@ -19,7 +19,7 @@ void refuse_arguments(const char *format, ...) {
 static _Noreturn void print_help(const Command *command, const Option *options, int count) {
     printf("usage: throng %s%s%s [OPTIONS]\n\n%c%s.\n\n", command->name, command->operand ? " " : "",
            command->operand ? command->operand : "", command->summary[0] - 'a' + 'A', command->summary + 1);
-    for (const Option *option = options; option < options + count; option++) {
+    for (const Option *option = options; count > 0 && option < options + count; option++) {
         int used = printf("  %s%s%s %s", option->alias ? option->alias : "", option->alias ? ", " : "",
                           option->name, option->value ? option->value : "");
         printf("%*s%s\n", used < 29 ? 29 - used : 1, "", option->help);
@@ -42,7 +42,7 @@ static double take_number(const Option *option, const char *text, const char **e
     return number;
 }
 
-static void take_value(const Option *option, const char *value) {
+void take_value(const Option *option, const char *value) {
     if (option->text) {
         *option->text = value;
     } else if (option->number) {
@@ -65,7 +65,7 @@ static const Option *find_option(const Command *command, const char *argument, c
                                  int count) {
     size_t size = strcspn(argument, "="), most_shared = 3;
     const Option *nearest = NULL;
-    for (const Option *option = options; option < options + count; option++) {
+    for (const Option *option = options; count > 0 && option < options + count; option++) {
         size_t shared = 0;
         while (shared < size && argument[shared] == option->name[shared])
             shared++;
@@ -82,15 +82,15 @@ static const Option *find_option(const Command *command, const char *argument, c
                      command->name);
 }
 
-const char *parse_options(const Command *command, char **arguments, const Option *options, int count) {
-    const char *operand = NULL;
+void parse_operands(const Command *command, char **arguments, const Option *options, int count, Texts *operands) {
+    int32_t most = !command->operand ? 0 : strstr(command->operand, "...") ? MAX_REPEATS : 1;
     for (bool plain = false; *arguments; arguments++) {
         const char *argument = *arguments, *value = strchr(argument, '=');
         if (plain || argument[0] != '-') {
-            if (operand || !command->operand)
+            if (operands->count == most)
                 refuse_arguments("%s did not expect \"%s\"; see throng %s --help", command->name, argument,
                                  command->name);
-            operand = argument;
+            operands->items[operands->count++] = argument;
         } else if (strcmp(argument, "--") == 0) {
             plain = true;
         } else if (strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0) {
@@ -105,8 +105,16 @@ const char *parse_options(const Command *command, char **arguments, const Option
                 take_value(option, value ? value + 1 : *++arguments);
         }
     }
-    if (!operand && command->operand && command->operand[0] != '[')
+    if (operands->count == 0 && command->operand && command->operand[0] != '[')
         refuse_arguments("%s needs a %s; see throng %s --help", command->name, command->operand,
                          command->name);
-    return operand;
+    for (int n = 0; n < count; n++)
+        if (options[n].required && !*options[n].text)
+            refuse_arguments("%s needs %s %s", command->name, options[n].alias ? options[n].alias : options[n].name, options[n].value);
+}
+
+const char *parse_options(const Command *command, char **arguments, const Option *options, int count) {
+    Texts operands = {0};
+    parse_operands(command, arguments, options, count, &operands);
+    return operands.items[0];
 }

@@ -48,17 +48,17 @@ Words as_duration(double seconds) {
     return words;
 }
 
-void show_progress(ProgressBar *bar, int32_t frame, int32_t frames) {
+void show_progress(ProgressBar *bar, const char *unit, int32_t done, int32_t total, const char *note) {
     double now = clock_seconds();
     if (bar->start == 0)
-        *bar = (ProgressBar){now, now, frame};
-    if (now - bar->drawn < 0.1 || frame == bar->first_frame || !isatty(STDERR_FILENO))
+        *bar = (ProgressBar){now, now, done};
+    if (now - bar->drawn < 0.1 || done == bar->first || !isatty(STDERR_FILENO))
         return;
     bar->drawn = now;
     char filled[BAR_WIDTH + 1] = "";
-    memset(filled, '#', (size_t)((int64_t)BAR_WIDTH * frame / frames));
-    fprintf(stderr, "\r[%-*s] frame %d of %d, %s left\033[K", BAR_WIDTH, filled, frame, frames,
-            as_duration((now - bar->start) / (frame - bar->first_frame) * (frames - frame)).text);
+    memset(filled, '#', (size_t)((int64_t)BAR_WIDTH * done / total));
+    fprintf(stderr, "\r[%-*s] %s %d of %d%s, %s left\033[K", BAR_WIDTH, filled, unit, done, total, note,
+            as_duration((now - bar->start) / (done - bar->first) * (total - done)).text);
 }
 
 void clear_progress(void) {

@@ -1,48 +1,32 @@
 /* throng run */
-#include <signal.h>
-
 #include "cli.h"
 
-static volatile sig_atomic_t interrupted;
-
-static void note_interrupt(int signal_number) {
-    (void)signal_number;
-    interrupted = 1;
-}
-
-/* A farm may send SIGTERM more than once. A second Ctrl-C is somebody who will not wait. */
-static void catch_signals(void) {
-    struct sigaction action = {.sa_handler = note_interrupt, .sa_flags = SA_RESTART};
-    sigaction(SIGTERM, &action, NULL);
-    action.sa_flags |= (int)SA_RESETHAND;
-    sigaction(SIGINT, &action, NULL);
-    signal(SIGXFSZ, SIG_IGN); /* a file size limit is then an error like a full disk */
-}
-
 static bool keep_going(void *bar, int32_t frame, int32_t frames) {
-    show_progress(bar, frame, frames);
-    return !interrupted;
+    show_progress(bar, "frame", frame, frames, "");
+    return !is_interrupted();
 }
 
 static void print_summary(const ThrongSceneInfo *info, const ThrongWorld *world, const ThrongCensus *census,
                           const ProgressBar *bar, const ThrongShotOptions *shot) {
     double seconds = clock_seconds() - bar->start;
-    int32_t frames = census->frame - bar->first_frame, threads = throng_world_threads(world);
+    int32_t frames = census->frame - bar->first, threads = throng_world_threads(world);
     printf("%s agents, %s frames in %s on %s", with_commas(info->agents).text, with_commas(frames).text,
            as_duration(seconds).text, throng_world_backend(world));
     if (threads > 0)
         printf(", %d thread%s", threads, threads == 1 ? "" : "s");
     if (threads > 0 && frames > 0)
         printf(" (%.1f ms a frame)", 1e3 * seconds / frames);
-    if (bar->first_frame > 0)
-        printf(", resumed at frame %d", bar->first_frame);
-    const char *names[] = {"walking", "arrived", "left", "standing", "stranded"};
-    int32_t counts[] = {census->walking, census->arrived, census->left, census->standing, census->stranded};
+    if (bar->first > 0)
+        printf(", resumed at frame %d", bar->first);
+    const char *names[] = {"walking", "arrived", "left", "standing", "stranded", "to come"};
+    int32_t counts[] = {census->walking, census->arrived, census->left, census->standing, census->stranded, census->to_come};
     printf("\nat %.1f s:", census->frame / info->fps);
     for (int n = 0, listed = 0; n < COUNT_OF(counts); n++)
         if (counts[n] > 0)
             printf("%s %s %s", listed++ ? "," : "", with_commas(counts[n]).text, names[n]);
     printf("\n");
+    if (info->synthetic_samples)
+        printf(SYNTHETIC_NOTE);
     for (int32_t n = 0; n < shot->output_count; n++)
         printf("wrote %s\n", shot->outputs[n]);
 }

@@ -1,21 +1,46 @@
 /* All that a world is made from. It never changes, so worlds share it. */
 #pragma once
 
-#include "agent.h"
+#include "birth.h"
+#include "network/network.h"
 
-/* An agent at the start, about the origin. Its place in the list is its id. */
-typedef struct Person {
-    Vec2 position, velocity, goal;
-    float radius, speed, max_speed, heading;
-    uint16_t group;
-    uint8_t state;
-} Person;
+enum { MAX_POLICIES = 8 };
+
+typedef struct Policy {
+    const Network *network;
+    uint32_t ticks_a_decision;
+    int32_t history; /* its place in Step.memory */
+} Policy;
 
 typedef struct Blueprint {
     Step step; /* its constants; every array is a block of a host arena */
-    Person *people;
-    int32_t count, steps_a_frame;
+    Person *people; /* by id; for an emitter, one at each mouth */
+    int32_t count, id_count, steps_a_frame;
+    int32_t starters; /* the people who are there at frame 0 */
+    int32_t *due_by;  /* how many others are due by the end of each second */
+    int32_t seconds_of_entries, fix_count;
+    Policy policies[MAX_POLICIES];
+    int32_t policy_count;
+    int32_t memory_words; /* of Step.memory, which starts as zeros */
+    int32_t marks_at, emitted_at; /* places in it */
     int32_t queue_count;              /* exits that somebody chooses among */
-    uint32_t models;                  /* a bit for each Model in use */
-    bool leaves, routes, fills_areas; /* whether any group does */
+    uint32_t models, steerings;                  /* a bit for each Model in use */
+    bool leaves, routes, fills_areas, attracts, scripted, cued, follows, leads, has_heroes; /* whether any group does */
 } Blueprint;
+
+/* For one who enters by an emitter, some mouth of it. */
+static inline const Person *person_with_id(const Blueprint *blueprint, int32_t id) {
+    int32_t low = 0;
+    for (int32_t high = blueprint->count; high - low > 1;) {
+        int32_t middle = low + (high - low) / 2;
+        *(blueprint->people[middle].id <= id ? &low : &high) = middle;
+    }
+    return &blueprint->people[low];
+}
+
+/* A place for so many words in Step.memory, aligned for quads. */
+static inline int32_t take_memory(Blueprint *blueprint, int32_t words) {
+    int32_t place = blueprint->memory_words;
+    blueprint->memory_words += (words + 3) / 4 * 4;
+    return place;
+}

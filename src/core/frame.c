@@ -7,30 +7,46 @@
 _Static_assert(sizeof(ThrongAgent) == FRAME_QUADS * sizeof(Quad), "pack_frame writes ThrongAgent");
 
 static size_t frame_size(int32_t count) {
-    return sizeof(Quad) + (size_t)count * sizeof(ThrongAgent);
+    return ((size_t)count + 1) * sizeof(ThrongAgent);
+}
+
+/* A run without output never pays for these. */
+static void allocate_frame(World *world) {
+    const Blueprint *blueprint = world->blueprint;
+    Packing *packing = &world->step.packing;
+    if (!packing->frame && (blueprint->leaves || blueprint->fix_count > 0 || blueprint->starters < blueprint->id_count)) {
+        packing->words = (blueprint->id_count + 31) / 32;
+        NEW_ARRAY(world, packing->shown, packing->words);
+        NEW_ARRAY(world, packing->rows, packing->words + 1);
+    }
+    if (world->fetched != packing->frame)
+        BACKEND(world, release, world->fetched);
+    BACKEND(world, release, packing->frame);
+    world->frame_capacity = world->capacity;
+    packing->frame = BACKEND(world, allocate, frame_size(world->capacity + 1));
+    world->fetched = BACKEND(world, mirror, packing->frame, frame_size(world->capacity));
 }
 
 void world_request_frame(World *world, bool with_density) {
     Step *step = &world->step;
     Packing *packing = &step->packing;
-    int32_t ids = world->blueprint->count;
-    if (!packing->frame) { /* a run without output never pays for these */
-        packing->frame = BACKEND(world, allocate, frame_size(ids));
-        world->fetched = BACKEND(world, mirror, packing->frame, frame_size(ids));
-    }
     if (world->requested_frame >= 0)
         world->backend->ops->end_fetch(world->backend);
+    if (world->frame_capacity < world->capacity)
+        allocate_frame(world);
     start_lap(world);
-    /* The sort's ranks are free between sorts. */
-    packing->rows = world->blueprint->leaves ? step->grid.ranks : NULL;
-    if (packing->rows) {
-        BACKEND(world, zero, packing->rows, ids);
+    if (packing->shown) {
+        BACKEND(world, zero, packing->shown, packing->words);
         BACKEND(world, launch, KERNEL_mark_living, step);
-        BACKEND(world, scan, packing->rows, ids);
+        run_jobs(world, KERNEL_hide_fixed, world->blueprint->fix_count);
+        run_jobs(world, KERNEL_count_shown, packing->words);
+        BACKEND(world, zero, packing->rows + packing->words, 1);
+        BACKEND(world, scan, packing->rows, packing->words + 1);
     }
     packing->density_radius = with_density ? DENSITY_RADIUS : 0.0f;
-    BACKEND(world, launch, KERNEL_write_frame_header, step);
+    run_jobs(world, KERNEL_write_frame_header, 1);
     BACKEND(world, launch, KERNEL_pack_frame, step);
+    run_jobs(world, KERNEL_offset_fixed, world->blueprint->fix_count);
     BACKEND(world, begin_fetch, (void *)world->fetched, packing->frame, frame_size(step->count));
     world->requested_frame = world->frame;
     end_lap(world, STAGE_PACK);
@@ -42,27 +58,34 @@ void world_fetch_frame(World *world, ThrongFrame *frame) {
     world->backend->ops->end_fetch(world->backend);
     if (!world_ok(world))
         return;
-    frame->agents = (const ThrongAgent *)(world->fetched + 1);
-    frame->count = clamp_int(to_bits(world->fetched->a), 0, world->blueprint->count);
+    frame->agents = (const ThrongAgent *)world->fetched + 1;
+    frame->count = clamp_int(to_bits(world->fetched->a), 0, world->frame_capacity);
     frame->number = world->requested_frame;
     world->requested_frame = -1;
-    world->step.count = min_int(world->step.count, frame->count);
+    if (world->step.staging.mouth_count == 0)
+        world->step.count = clamp_int(to_bits(world->fetched->b), 0, world->step.count);
 }
 
 void world_census(World *world, ThrongCensus *census) {
     int32_t tallies[TALLY_COUNT][2] = {{0}};
     BACKEND(world, zero, world->step.packing.tallies, 2 * TALLY_COUNT);
     BACKEND(world, launch, KERNEL_take_census, &world->step);
+    run_jobs(world, KERNEL_count_entries, world->step.staging.mouth_count);
     BACKEND(world, download, tallies, world->step.packing.tallies, sizeof tallies);
     if (!world_ok(world))
         return;
-    world->step.count = tallies[TALLY_LIVING][0];
+    world->step.count = world->known_living = tallies[TALLY_LIVING][0];
+    world->known_entered = tallies[TALLY_ENTERED][0];
+    world->known_tick = world->step.tick;
     census->frame = world->frame;
     census->walking = tallies[TALLY_WALKING][0];
     census->arrived = tallies[TALLY_ARRIVED][0];
     census->stranded = tallies[TALLY_STRANDED][0];
     census->stuck = tallies[TALLY_STUCK][0];
-    census->left = world->blueprint->count - world->step.count;
+    census->left = world->blueprint->starters + world->known_entered - world->step.count;
+    census->to_come = world->blueprint->id_count - world->blueprint->starters - world->known_entered;
+    census->blocked = tallies[TALLY_BLOCKED][0];
+    census->blocked_example = census->blocked ? INT32_MAX - tallies[TALLY_BLOCKED][1] : -1;
     census->standing = world->step.count - census->walking - census->arrived - census->stranded;
     census->stranded_example = census->stranded ? INT32_MAX - tallies[TALLY_STRANDED][1] : -1;
     census->stuck_example = census->stuck ? INT32_MAX - tallies[TALLY_STUCK][1] : -1;

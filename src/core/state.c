@@ -1,4 +1,6 @@
 /* The whole agent state on the host, for checkpoints and checksums. */
+#include <stdlib.h>
+
 #include "base/hash.h"
 #include "core/world.h"
 
@@ -12,46 +14,58 @@ static int32_t count_living(World *world) {
     return world->step.count;
 }
 
-/* For each slot, its agent's place among the living ids. */
-static void rank_by_id(const Quad *bodies, int32_t count, int32_t *by_id, int32_t ids, int32_t *places) {
+static size_t memory_size(const World *world) {
+    return (size_t)world->blueprint->memory_words * sizeof(int32_t);
+}
+
+static int by_value(const void *a, const void *b) {
+    return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b);
+}
+
+/* The slots in the order of their ids, each in the low half of a word. */
+static void order_by_id(const Quad *bodies, int32_t count, int64_t *order) {
     for (int32_t slot = 0; slot < count; slot++)
-        by_id[load_body(bodies, &(Slots){{slot}}).id] = slot + 1;
-    for (int32_t id = 0, place = 0; id < ids; id++)
-        if (by_id[id])
-            places[by_id[id] - 1] = place++;
+        order[slot] = (int64_t)load_body(bodies, &(Slots){{slot}}).id << 32 | slot;
+    qsort(order, (size_t)count, sizeof *order, by_value);
 }
 
 void world_save(World *world, Arena *arena, Snapshot *snapshot) {
     ThrongError *error = &world->backend->error;
-    int32_t count = count_living(world), *by_id, *places;
+    int32_t count = count_living(world);
+    int64_t *order;
     size_t size = (size_t)count * sizeof(Quad);
     *snapshot = (Snapshot){.count = count, .frame = world->frame};
     Arena scratch = {0};
     Quad *by_slot;
-    if (ALLOCATE(&scratch, by_slot, count, error) && ALLOCATE(&scratch, places, count, error) &&
-        ALLOCATE(&scratch, by_id, world->blueprint->count, error)) {
+    if (ALLOCATE(&scratch, by_slot, count, error) && ALLOCATE(&scratch, order, count, error)) {
         BACKEND(world, download, by_slot, world->step.agents[FIELD_BODY], size);
         if (world_ok(world))
-            rank_by_id(by_slot, count, by_id, world->blueprint->count, places);
+            order_by_id(by_slot, count, order);
         for (Field field = 0; field < FIELD_COUNT && world_ok(world); field++)
             if (world->step.agents[field] && ALLOCATE(arena, snapshot->fields[field], count, error)) {
                 BACKEND(world, download, by_slot, world->step.agents[field], size);
-                for (int32_t slot = 0; slot < count; slot++)
-                    snapshot->fields[field][places[slot]] = by_slot[slot];
+                for (int32_t row = 0; row < count; row++) snapshot->fields[field][row] = by_slot[(int32_t)order[row]];
             }
     }
     arena_free(&scratch);
+    if (ALLOCATE(arena, snapshot->memory, world->blueprint->memory_words, error))
+        BACKEND(world, download, snapshot->memory, world->step.memory, memory_size(world));
 }
 
 void world_restore(World *world, const Snapshot *snapshot) {
     world->frame = snapshot->frame;
     world->step.tick = (uint32_t)snapshot->frame * (uint32_t)world->blueprint->steps_a_frame;
+    if (snapshot->count > world->capacity)
+        allocate_slots(world, snapshot->count);
     world->step.count = snapshot->count;
     for (Field field = 0; field < FIELD_COUNT; field++)
         if (world->step.agents[field])
             BACKEND(world, upload, world->step.agents[field], snapshot->fields[field],
                     (size_t)snapshot->count * sizeof(Quad));
+    BACKEND(world, upload, world->step.memory, snapshot->memory, memory_size(world));
     world_sort(world);
+    if (world->step.staging.mouth_count > 0)
+        count_living(world);
 }
 
 /* A sum over agents, so that their order in memory does not count. */

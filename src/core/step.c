@@ -5,8 +5,8 @@
 #include "models/models.h"
 
 const char *stage_name(Stage stage) {
-    static const char *const names[STAGE_COUNT] = {"sort", "neighbors", "walls", "navigate",
-                                                   "wish", "avoid",     "move",  "pack"};
+    static const char *const names[STAGE_COUNT] = {"sort", "neighbors", "walls", "direct", "navigate",
+                                                   "wish", "avoid", "search", "policy",     "move",  "pack"};
     return names[stage];
 }
 
@@ -28,6 +28,12 @@ static void run(World *world, Stage stage, Kernel kernel) {
     end_lap(world, stage);
 }
 
+void run_jobs(World *world, Kernel kernel, int32_t jobs) {
+    world->step.jobs = jobs;
+    if (jobs > 0)
+        BACKEND(world, launch, kernel, &world->step);
+}
+
 static void take_spare(Step *step, Field field) {
     Quad *fresh = step->spare[field];
     step->spare[field] = step->agents[field];
@@ -41,6 +47,10 @@ void world_sort(World *world) {
     BACKEND(world, zero, step->grid.cell_start, keys);
     BACKEND(world, histogram, step->grid.keys, step->count, step->grid.cell_start, step->grid.ranks);
     BACKEND(world, scan, step->grid.cell_start, keys);
+    if (world->blueprint->policy_count > 0) {
+        BACKEND(world, launch, KERNEL_list_ids, step);
+        BACKEND(world, launch, KERNEL_rank_by_id, step);
+    }
     run(world, STAGE_SORT, KERNEL_reorder);
     for (Field field = 0; field < FIELD_COUNT; field++)
         take_spare(step, field);
@@ -52,8 +62,30 @@ void world_find_neighbors(World *world) {
         rows <= 10   ? KERNEL_find_10_neighbors
         : rows <= 16 ? KERNEL_find_16_neighbors
                      : KERNEL_find_32_neighbors);
-    if (world->step.walls.count > 0)
+    if (world->step.near_walls.rows > 0)
         run(world, STAGE_WALLS, KERNEL_find_walls);
+}
+
+static void move_scenery(World *world) {
+    run_jobs(world, KERNEL_place_marks, world->step.staging.track_count);
+    if (world->blueprint->leads)
+        run(world, STAGE_DIRECT, KERNEL_report_leaders);
+    run_jobs(world, KERNEL_place_walls, world->step.staging.mover_wall_count);
+}
+
+static void direct_agents(World *world) {
+    Step *step = &world->step;
+    run_jobs(world, KERNEL_emit, step->staging.mouth_count);
+    if (step->staging.watch_count > 0 && is_look_due(step)) {
+        BACKEND(world, zero, step->grid.ranks, step->staging.presence_words);
+        run(world, STAGE_DIRECT, KERNEL_show_presence);
+    }
+    if (world->blueprint->cued)
+        run(world, STAGE_DIRECT, KERNEL_heed_cues);
+    if (world->blueprint->scripted)
+        run(world, STAGE_DIRECT, KERNEL_direct);
+    if (world->blueprint->follows)
+        run(world, STAGE_DIRECT, KERNEL_follow_marks);
 }
 
 static void navigate(World *world) {
@@ -68,18 +100,62 @@ static void navigate(World *world) {
     run(world, STAGE_NAVIGATE, KERNEL_guide);
 }
 
+static void follow_policies(World *world) {
+    if (world->blueprint->policy_count == 0)
+        return;
+    world_decide(world);
+    run(world, STAGE_POLICY, KERNEL_policy_wish);
+}
+
+static void make_wishes(World *world) {
+    if (world->step.agents[FIELD_TIE])
+        run(world, STAGE_WISH, KERNEL_find_attractor);
+    if (world->step.agents[FIELD_RECALL])
+        run(world, STAGE_WISH, KERNEL_bend_course);
+    for (int32_t model = 0; model < MODEL_COUNT; model++)
+        if (world->blueprint->steerings >> model & 1)
+            run(world, STAGE_WISH, model_info(model)->wish);
+    follow_policies(world);
+    if (world->step.staging.mover_count > 0)
+        run(world, STAGE_WISH, KERNEL_mind_traffic);
+}
+
+/* A sample is not free of collisions by itself, so avoidance runs again. */
+static void choose_samples(World *world) {
+    Step *step = &world->step;
+    if (step->samples.order) {
+        int32_t bins = step->samples.subset_count * QUERY_BINS + 2;
+        BACKEND(world, launch, KERNEL_file_query, step);
+        BACKEND(world, zero, step->samples.bin_start, bins);
+        BACKEND(world, histogram, step->grid.keys, step->count, step->samples.bin_start, step->grid.ranks);
+        BACKEND(world, scan, step->samples.bin_start, bins);
+        BACKEND(world, launch, KERNEL_order_queries, step);
+    }
+    run(world, STAGE_SEARCH, KERNEL_search_samples);
+    run(world, STAGE_AVOID, KERNEL_avoid);
+}
+
 static void take_step(World *world) {
+    if (world->step.staging.mouth_count > 0)
+        make_way_for_entries(world);
+    move_scenery(world);
     world_find_neighbors(world);
     if (world->step.textbook) {
         run(world, STAGE_NAVIGATE, KERNEL_textbook_arrive);
+        if (world->blueprint->policy_count > 0)
+            run(world, STAGE_NAVIGATE, KERNEL_textbook_course);
+        follow_policies(world);
         run(world, STAGE_AVOID, KERNEL_textbook_avoid);
     } else {
+        direct_agents(world);
         navigate(world);
-        for (int32_t model = 0; model < MODEL_COUNT; model++)
-            if (world->blueprint->models >> model & 1)
-                run(world, STAGE_WISH, model_info(model)->wish);
+        make_wishes(world);
         run(world, STAGE_AVOID, KERNEL_avoid);
+        if (world->step.agents[FIELD_RECALL])
+            choose_samples(world);
         run(world, STAGE_MOVE, KERNEL_move);
+        if (world->blueprint->has_heroes)
+            run(world, STAGE_MOVE, KERNEL_carry_heroes);
     }
     take_spare(&world->step, FIELD_MOTION);
     world_sort(world);
@@ -88,10 +164,15 @@ static void take_step(World *world) {
 
 void world_set_out(World *world) {
     world_sort(world);
-    if (world->step.walls.count > 0)
+    move_scenery(world);
+    if (world->step.near_walls.rows > 0)
         world_find_neighbors(world);
     run(world, STAGE_NAVIGATE, KERNEL_set_out);
+    if (world->blueprint->follows)
+        run(world, STAGE_DIRECT, KERNEL_follow_marks);
     run(world, STAGE_NAVIGATE, KERNEL_face_the_way);
+    if (world->blueprint->scripted)
+        run(world, STAGE_DIRECT, KERNEL_direct);
 }
 
 void world_advance(World *world) {

@@ -1,16 +1,10 @@
 /* Making a world: device memory, the scene's constant arrays, and the agents' first state. */
 #include "core/world.h"
 
-#include "random.h"
 
 enum {
     UPLOAD_AGENTS = 16384
 }; /* at a time, so that the host never holds a second copy of the crowd */
-
-#define NEW_ARRAY(world, pointer, count)                                                                     \
-    ((pointer) = BACKEND(world, allocate, (size_t)(count) * sizeof *(pointer)))
-#define SHARE(world, pointer)                                                                                \
-    ((pointer) = (pointer) ? BACKEND(world, share, pointer, arena_block_size(pointer)) : NULL)
 
 static void share_index(World *world, CellIndex *index) {
     SHARE(world, index->cell_start);
@@ -19,11 +13,29 @@ static void share_index(World *world, CellIndex *index) {
 
 static void share_constants(World *world) {
     Step *step = &world->step;
-    SHARE(world, step->groups);
-    SHARE(world, step->walls.ends);
-    SHARE(world, step->walls.thickness);
-    share_index(world, &step->walls.near);
-    share_index(world, &step->walls.sight);
+    SHARE(world, step->roles);
+    SHARE(world, step->staging.tracks);
+    SHARE(world, step->staging.keys);
+    SHARE(world, step->staging.movers);
+    SHARE(world, step->staging.mover_walls);
+    SHARE(world, step->staging.wall_marks);
+    SHARE(world, step->staging.legs);
+    SHARE(world, step->staging.places);
+    SHARE(world, step->staging.cues);
+    SHARE(world, step->staging.watches);
+    SHARE(world, step->staging.mouths);
+    SHARE(world, step->staging.open);
+    share_index(world, &step->staging.swept);
+    SHARE(world, step->terrain.heights);
+    SHARE(world, step->packing.fixes);
+    SHARE(world, step->samples.samples);
+    SHARE(world, step->samples.leaves);
+    SHARE(world, step->samples.homes);
+    SHARE(world, step->samples.boxes);
+    SHARE(world, step->samples.subsets);
+    SHARE(world, step->samples.subset_at);
+    SHARE(world, step->samples.guesses);
+    SHARE(world, step->samples.changes);
     SHARE(world, step->navigation.targets);
     SHARE(world, step->navigation.vertices);
     SHARE(world, step->navigation.field_nodes);
@@ -41,57 +53,63 @@ static void share_constants(World *world) {
     }
 }
 
-static bool uses_field(const Blueprint *blueprint, Field field) {
-    return field == FIELD_ROUTE ? blueprint->routes : field != FIELD_PROGRESS || !blueprint->step.textbook;
+/* The ends of walls that move are written in each step, after those that stand. */
+static void share_walls(World *world) {
+    Walls *walls = &world->step.walls;
+    int32_t moving = world->step.staging.mover_wall_count;
+    SHARE(world, walls->thickness);
+    share_index(world, &walls->near);
+    share_index(world, &walls->sight);
+    if (moving == 0) {
+        SHARE(world, walls->ends);
+        return;
+    }
+    Quad *ends;
+    NEW_ARRAY(world, walls->velocities, moving);
+    if (!NEW_ARRAY(world, ends, walls->count + moving))
+        return;
+    BACKEND(world, upload, ends, walls->ends, (size_t)walls->count * sizeof *ends);
+    walls->ends = ends;
+    walls->moving_ends = ends + walls->count;
+}
+
+static int32_t *new_zeros(World *world, int32_t count) {
+    int32_t *words = NULL;
+    if (count > 0 && NEW_ARRAY(world, words, count))
+        BACKEND(world, zero, words, count);
+    return words;
 }
 
 static void allocate_state(World *world) {
     const Blueprint *blueprint = world->blueprint;
     Step *step = &world->step;
-    size_t capacity = ((size_t)blueprint->count + LIST_TILE - 1) / LIST_TILE * LIST_TILE;
-    for (Field field = 0; field < FIELD_COUNT; field++)
-        if (uses_field(blueprint, field)) {
-            NEW_ARRAY(world, step->agents[field], capacity);
-            NEW_ARRAY(world, step->spare[field], capacity);
-        }
-    NEW_ARRAY(world, step->grid.cell_start, step->grid.class_count * step->grid.cell_count + 1);
-    NEW_ARRAY(world, step->grid.keys, capacity);
-    NEW_ARRAY(world, step->grid.ranks, capacity);
-    NEW_ARRAY(world, step->neighbors.entries, capacity * (size_t)step->neighbors.rows);
-    NEW_ARRAY(world, step->near_walls.entries, capacity * (size_t)step->near_walls.rows);
-    NEW_ARRAY(world, step->packing.tallies, 2 * TALLY_COUNT);
-    if (blueprint->queue_count > 0) {
-        NEW_ARRAY(world, step->navigation.queues, blueprint->queue_count * QUEUE_BINS);
-        BACKEND(world, zero, step->navigation.queues, blueprint->queue_count * QUEUE_BINS);
+    allocate_slots(world, blueprint->starters);
+    step->packing.tallies = new_zeros(world, 2 * TALLY_COUNT);
+    step->navigation.queues = new_zeros(world, blueprint->queue_count * QUEUE_BINS);
+    step->staging.births = new_zeros(world, step->staging.mouth_count > 0);
+    step->memory = new_zeros(world, blueprint->memory_words);
+    if (step->memory) {
+        step->staging.marks = (Quad *)(step->memory + blueprint->marks_at);
+        step->staging.emitted = step->memory + blueprint->emitted_at;
     }
 }
 
-static void describe_person(const Blueprint *blueprint, int32_t id, Quad *const *fields, const Slots *at) {
-    const Person *person = &blueprint->people[id];
-    uint32_t seed = blueprint->step.seed;
-    int32_t status = person->state | (person->max_speed == 0 ? STATUS_PINNED : 0);
-    store_motion(fields[FIELD_MOTION], at, (Motion){person->position, person->velocity});
-    store_body(fields[FIELD_BODY], at, (Body){person->radius, id, person->group, status});
-    store_aim(fields[FIELD_AIM], at, (Aim){person->goal, person->speed, person->max_speed});
-    store_pose(fields[FIELD_POSE], at,
-               (Pose){person->heading, random_unit(seed, id, 3), 4 * person->radius, 0});
-    store_progress(fields[FIELD_PROGRESS], at, (Progress){person->position, ENDLESS, 0});
-    store_route(fields[FIELD_ROUTE], at, (Route){NODE_UNPLANNED, NODE_UNPLANNED, 0, 0});
-}
-
 static void upload_people(World *world) {
+    const Blueprint *blueprint = world->blueprint;
+    const Person *person = blueprint->people;
     Arena scratch = {0};
-    Quad *fields[FIELD_COUNT];
+    Quad *fields[FIELD_COUNT] = {0};
     for (Field field = 0; field < FIELD_COUNT; field++)
-        (void)ALLOCATE(&scratch, fields[field], UPLOAD_AGENTS, &world->backend->error);
+        if (world->step.agents[field])
+            (void)ALLOCATE(&scratch, fields[field], min_int(UPLOAD_AGENTS, world->step.count), &world->backend->error);
     for (int32_t first = 0; world_ok(world) && first < world->step.count; first += UPLOAD_AGENTS) {
         int32_t count = min_int(UPLOAD_AGENTS, world->step.count - first);
-        for (int32_t n = 0; n < count; n++)
-            describe_person(world->blueprint, first + n, fields, &(Slots){{n}});
+        for (int32_t n = 0; n < count; person++)
+            if (!person->enters)
+                describe_person(&blueprint->step, person, fields, &(Slots){{n++}});
         for (Field field = 0; field < FIELD_COUNT; field++)
-            if (world->step.agents[field])
-                BACKEND(world, upload, world->step.agents[field] + first, fields[field],
-                        (size_t)count * sizeof(Quad));
+            if (fields[field])
+                BACKEND(world, upload, world->step.agents[field] + first, fields[field], (size_t)count * sizeof(Quad));
     }
     arena_free(&scratch);
 }
@@ -99,10 +117,12 @@ static void upload_people(World *world) {
 bool world_open(World *world, const Blueprint *blueprint, Backend *backend, ThrongError *error) {
     *world =
         (World){.backend = backend, .blueprint = blueprint, .step = blueprint->step, .requested_frame = -1};
-    world->step.count = blueprint->count;
+    world->step.count = world->known_living = blueprint->starters;
     world_enter(world);
     share_constants(world);
+    share_walls(world);
     allocate_state(world);
+    open_minds(world);
     upload_people(world);
     world_set_out(world);
     if (world_leave(world, error))

@@ -9,19 +9,43 @@ typedef enum Stage {
     STAGE_SORT,
     STAGE_NEIGHBORS,
     STAGE_WALLS,
+    STAGE_DIRECT,
     STAGE_NAVIGATE,
     STAGE_WISH,
     STAGE_AVOID,
+    STAGE_SEARCH,
+    STAGE_POLICY,
     STAGE_MOVE,
     STAGE_PACK,
     STAGE_COUNT
 } Stage;
+
+enum { TILE_GRAIN = 16 }; /* a tile's rows are a multiple of this, and so of any vector */
+
+/* A policy on the device. */
+typedef struct Mind {
+    Sensor sensor;
+    const float *parameters;
+    float *floats; /* a workspace for each thread */
+    int32_t rows;
+} Mind;
+
+/* A trainer sees each tile after the network has run, on the CPU, and may change its actions. */
+typedef struct Coach {
+    void (*watch)(void *user, const Step *step, Workspace space, int32_t rows);
+    void *user;
+} Coach;
 
 typedef struct World {
     Backend *backend;
     const Blueprint *blueprint;
     Step step;
     int32_t frame;
+    int32_t capacity, frame_capacity; /* agents */
+    int32_t known_living, known_entered; /* at the last census */
+    uint32_t known_tick;
+    Mind minds[MAX_POLICIES];
+    Coach coach;
     const Quad *fetched;     /* the host's copy of the packed frame */
     int32_t requested_frame; /* -1 if no copy is under way */
     bool profile;
@@ -29,6 +53,9 @@ typedef struct World {
 } World;
 
 #define BACKEND(world, op, ...) ((world)->backend->ops->op((world)->backend, __VA_ARGS__))
+
+#define NEW_ARRAY(world, pointer, count) ((pointer) = BACKEND(world, allocate, (size_t)(count) * sizeof *(pointer)))
+#define SHARE(world, pointer) ((pointer) = (pointer) ? BACKEND(world, share, pointer, arena_block_size(pointer)) : NULL)
 
 /* ---- world.c ---- */
 
@@ -44,16 +71,29 @@ static inline bool world_ok(const World *world) {
     return world->backend->error.status == THRONG_OK;
 }
 
+/* ---- population.c ---- */
+
+/* The arrays that grow with the crowd, for at least this many. Their contents are lost. */
+void allocate_slots(World *world, int32_t count);
+/* Empty slots for all who may enter in this step. It waits for the device only when they might not fit. */
+void make_way_for_entries(World *world);
+
 /* ---- step.c ---- */
 
 const char *stage_name(Stage stage);
 void start_lap(World *world);
 void end_lap(World *world, Stage stage);
 
+void run_jobs(World *world, Kernel kernel, int32_t jobs);
 void world_sort(World *world);
 void world_find_neighbors(World *world);
 void world_set_out(World *world);
 void world_advance(World *world);
+
+/* ---- decide.c ---- */
+
+void open_minds(World *world);
+void world_decide(World *world);
 
 /* ---- frame.c ---- */
 
@@ -66,6 +106,7 @@ void world_census(World *world, ThrongCensus *census);
 /* The living agents in id order, which is the same on every backend. Unused fields are null. */
 typedef struct Snapshot {
     Quad *fields[FIELD_COUNT];
+    int32_t *memory;
     int32_t count, frame;
 } Snapshot;
 

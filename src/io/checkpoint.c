@@ -14,7 +14,7 @@ typedef struct Header {
     char magic[8];
     uint32_t version, fields; /* a bit for each Field that follows */
     uint64_t fingerprint;
-    int32_t frame, count, output_count, reserved;
+    int32_t frame, count, output_count, memory_words;
 } Header;
 
 typedef struct Saving {
@@ -41,11 +41,12 @@ static void write_checkpoint(Sink *sink, const void *context) {
     const Snapshot *snapshot = &checkpoint->snapshot;
     Header header = {
         MAGIC,           CHECKPOINT_VERSION, field_bits(snapshot->fields), saving->scene->fingerprint,
-        snapshot->frame, snapshot->count,    checkpoint->output_count,     0};
+        snapshot->frame, snapshot->count,    checkpoint->output_count, saving->scene->blueprint.memory_words};
     sink_write(sink, &header, sizeof header);
     for (Field field = 0; field < FIELD_COUNT; field++)
         if (snapshot->fields[field])
             sink_write(sink, snapshot->fields[field], (size_t)snapshot->count * sizeof(Quad));
+    sink_write(sink, snapshot->memory, (size_t)header.memory_words * sizeof(int32_t));
     for (const SavedOutput *output = checkpoint->outputs;
          output < checkpoint->outputs + checkpoint->output_count; output++) {
         sink_write(sink, &output->mark, sizeof output->mark);
@@ -76,20 +77,24 @@ static bool agents_are_sound(const ThrongScene *scene, const Snapshot *snapshot)
     for (int32_t row = 0, last_id = -1; row < snapshot->count; row++) {
         Slots at = {{row}};
         Body body = load_body(snapshot->fields[FIELD_BODY], &at);
-        if (body.id <= last_id || body.id >= blueprint->count)
+        if (body.id <= last_id || body.id >= blueprint->id_count || body.role < 0 || body.role >= scene->scenario->part_count)
             return false;
         last_id = body.id;
-        const Person *person = &blueprint->people[body.id];
-        const GroupSettings *group = &scene->settings[person->group];
+        const Person *person = person_with_id(blueprint, body.id);
+        const Role *role = &scene->roles[body.role];
+        Script script = snapshot->fields[FIELD_SCRIPT] ? load_script(snapshot->fields[FIELD_SCRIPT], &at) : (Script){PENDING_NOTHING, 0, 0, 0};
+        if (script.pending < PENDING_LEAVE || script.pending >= scene->scenario->part_count || (script.pending >= 0 && scene->roles[script.pending].group != person->group) || script.since < 0 ||
+            (role->leg_count == 0 && (body.status & STATUS_TOURING || script.pending == PENDING_LEG)))
+            return false;
         Motion motion = load_motion(snapshot->fields[FIELD_MOTION], &at);
         float reach = load_pose(snapshot->fields[FIELD_POSE], &at).reach;
-        if (body.group != person->group || body.radius != person->radius || body.status < 0 ||
-            state_of(body) >= STATE_GONE || exit_of(body) >= max_int(group->target_count, 1) ||
-            (state_of(body) == STATE_ENTERING && group->target_count == 0) ||
+        if (role->group != person->group || !(body.radius > 0 && body.radius <= person->radius) || body.status < 0 ||
+            state_of(body) >= STATE_GONE || exit_of(body) >= max_int(role->target_count, 1) ||
+            (state_of(body) == STATE_ENTERING && role->target_count == 0) ||
             !isfinite(length_squared(motion.position) + length_squared(motion.velocity)) ||
             !(reach >= 0 && reach < ENDLESS))
             return false;
-        if (group->routed) {
+        if (role->routed) {
             Route route = load_route(snapshot->fields[FIELD_ROUTE], &at);
             int32_t nodes = graph_for(&blueprint->step.navigation, body.radius)->node_count;
             if (route.node >= nodes || route.anchor >= nodes || (route.node >= 0 && route.anchor < 0))
@@ -101,7 +106,7 @@ static bool agents_are_sound(const ThrongScene *scene, const Snapshot *snapshot)
 
 static bool read_body(const Source *source, const ThrongScene *scene, const Header *header, Span rest,
                       Checkpoint *checkpoint) {
-    if (header->frame < 0 || header->count < 0 || header->count > scene->blueprint.count ||
+    if (header->frame < 0 || header->count < 0 || header->count > scene->blueprint.id_count ||
         header->output_count < 0 || (size_t)header->output_count > rest.size / sizeof(OutputMark))
         return false;
     *checkpoint = (Checkpoint){{.count = header->count, .frame = header->frame}, NULL, header->output_count};
@@ -110,7 +115,8 @@ static bool read_body(const Source *source, const ThrongScene *scene, const Head
             (!ALLOCATE(source->arena, checkpoint->snapshot.fields[field], header->count, source->error) ||
              !span_read(&rest, checkpoint->snapshot.fields[field], (size_t)header->count * sizeof(Quad))))
             return false;
-    if (!ALLOCATE(source->arena, checkpoint->outputs, header->output_count, source->error))
+    if (header->memory_words != scene->blueprint.memory_words || !ALLOCATE(source->arena, checkpoint->snapshot.memory, header->memory_words, source->error) ||
+        !span_read(&rest, checkpoint->snapshot.memory, (size_t)header->memory_words * sizeof(int32_t)) || !ALLOCATE(source->arena, checkpoint->outputs, header->output_count, source->error))
         return false;
     for (SavedOutput *output = checkpoint->outputs; output < checkpoint->outputs + header->output_count;
          output++)
@@ -152,12 +158,7 @@ bool load_checkpoint(const Source *source, const ThrongScene *scene, const World
 }
 
 bool may_hold_checkpoint(const char *path, ThrongError *error) {
-    char start[sizeof MAGIC - 1];
-    FILE *file = fopen(path, "rbe");
-    size_t size = file ? fread(start, 1, sizeof start, file) : 0;
-    if (file)
-        fclose(file);
-    return memcmp(start, MAGIC, size) == 0 ||
+    return is_free_or_starts_with(path, MAGIC) ||
            refuse(error,
                   "%s: this file is not a checkpoint, or a damaged one; remove it, or choose another name",
                   path);

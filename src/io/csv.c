@@ -2,11 +2,11 @@
 #include "io/rows.h"
 
 enum {
-    LONGEST_NUMBERS = 200
-}; /* bytes of a row, without the group's name */
+    LONGEST_NUMBERS = 300
+}; /* bytes of a row, without its names */
 
 typedef struct Names {
-    const char **cells;
+    const char **cells; /* the groups, and then the clips */
     size_t longest;
 } Names;
 
@@ -30,16 +30,19 @@ static const char *name_cell(Output *output, const char *name) {
 static bool open_csv(Output *output) {
     const Scenario *scenario = output->scene->scenario;
     Names *names;
-    if (!ALLOCATE(&output->arena, names, 1, output->error) ||
-        !ALLOCATE(&output->arena, names->cells, scenario->groups.count, output->error))
+    int32_t groups = scenario->groups.count;
+    if (!ALLOCATE(&output->arena, names, 1, output->error) || !ALLOCATE(&output->arena, names->cells, groups + scenario->clips.count, output->error))
         return false;
-    for (int32_t group = 0; group < scenario->groups.count; group++) {
-        names->cells[group] = name_cell(output, group_at(scenario, group)->name);
-        names->longest =
-            strlen(names->cells[group]) > names->longest ? strlen(names->cells[group]) : names->longest;
+    for (int32_t n = 0; n < groups + scenario->clips.count; n++) {
+        names->cells[n] = name_cell(output, n < groups ? group_at(scenario, n)->name : scenario->clips.at[n - groups]);
+        names->longest = strlen(names->cells[n]) > names->longest ? strlen(names->cells[n]) : names->longest;
     }
     output->state = names;
     return output->error->status == THRONG_OK;
+}
+
+static bool can_tilt(const ThrongScene *scene) {
+    return scene->scenario->terrain != NULL;
 }
 
 static char *csv_row(const void *context, int32_t row, char *out) {
@@ -59,16 +62,21 @@ static char *csv_row(const void *context, int32_t row, char *out) {
     out = put_integer(put_text(put_integer(out, rows->frame->number), ","), agent->id);
     for (int n = 0; n < COUNT_OF(numbers); n++)
         out = put_fixed(put_text(out, ","), numbers[n]);
-    out = put_text(put_text(out, ","), ((const Names *)rows->output->state)->cells[agent->group]);
-    return put_text(put_text(put_text(out, ","), state_name(agent->state)), "\n");
+    const char **cells = ((const Names *)rows->output->state)->cells;
+    out = put_text(put_text(put_text(put_text(out, ","), cells[agent->group]), ","), state_name(agent->state));
+    if (scene->scenario->clips.count > 1)
+        out = put_fixed(put_text(put_text(put_text(out, ","), cells[scene->scenario->groups.count + agent->clip]), ","), agent->clip_time);
+    if (can_tilt(scene))
+        out = put_fixed(put_text(put_fixed(put_text(out, ","), agent->pitch), ","), agent->roll);
+    return put_text(out, "\n");
 }
 
 static void write_csv(Output *output, const ThrongFrame *frame, const ThrongFrame *next) {
     (void)next;
     if (frame->number == 0)
-        sink_text(&output->sink, "frame,id,x,y,z,vx,vy,vz,heading,radius,gait,time,group,state\n");
+        sink_print(&output->sink, "frame,id,x,y,z,vx,vy,vz,heading,radius,gait,time,group,state%s%s\n", output->scene->scenario->clips.count > 1 ? ",clip,clip_time" : "", can_tilt(output->scene) ? ",pitch,roll" : "");
     write_rows(&output->sink, output->threads, frame->count,
-               LONGEST_NUMBERS + ((const Names *)output->state)->longest, csv_row,
+               LONGEST_NUMBERS + 2 * ((const Names *)output->state)->longest, csv_row,
                &(FrameRows){output, frame});
 }
 

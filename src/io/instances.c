@@ -21,6 +21,8 @@ const AttributeInfo ATTRIBUTES[ATTRIBUTE_COUNT] = {
     {"primvars:state", "int[]", ELEMENT_INT, 4},
     {"primvars:gaitPhase", "float[]", ELEMENT_FLOAT, 4},
     {"extent", "float3[]", ELEMENT_VECTOR, 12},
+{"primvars:clip", "int[]", ELEMENT_INT, 4},
+{"primvars:clipTime", "float[]", ELEMENT_FLOAT, 4},
 };
 
 typedef struct Conversion {
@@ -29,7 +31,7 @@ typedef struct Conversion {
     float unit; /* of the cache, to a metre */
     bool y_up;
     Box boxes[BLOCKS];
-    float tops[BLOCKS];
+    float bottoms[BLOCKS], tops[BLOCKS];
 } Conversion;
 
 void to_cache_space(const CacheOptions *cache, double x, double y, double z, double *out) {
@@ -38,23 +40,9 @@ void to_cache_space(const CacheOptions *cache, double x, double y, double z, dou
     out[2] = (cache->up_axis == UP_Y ? 0 - y : z) / cache->meters_per_unit;
 }
 
-/* For values from -1 to 1. Scaling puts the half's exponent, subnormal or not, in the float's low bits. */
-static uint16_t float_to_half(float value) {
-    if (absolute(value) < 0x1p-14f)
-        return (uint16_t)((value < 0) << 15 | to_int(absolute(value) * 0x1p24f + 0.5f));
-    return (uint16_t)((value < 0) << 15 | (to_bits(absolute(value)) - (112 << 23) + 0x1000) >> 13);
-}
-
-float half_to_float(uint16_t half) {
-    int32_t bits = half & 0x7fff;
-    float size = bits < 0x400 ? (float)bits * 0x1p-24f : from_bits((bits << 13) + (112 << 23));
-    return half >> 15 ? -size : size;
-}
-
 /* The output's memory holds a byte for each id: whether its heading has wrapped an odd number of times. */
 bool open_instances(Output *output) {
     const Scenario *scenario = output->scene->scenario;
-    size_t count = (size_t)output->scene->blueprint.count;
     Instances *instances;
     if (!ALLOCATE(&output->arena, instances, 1, output->error) ||
         !ALLOCATE(&output->arena, instances->first_prototype, scenario->groups.count + 1, output->error))
@@ -62,13 +50,18 @@ bool open_instances(Output *output) {
     for (int32_t group = 0; group < scenario->groups.count; group++)
         instances->first_prototype[group + 1] =
             instances->first_prototype[group] + max_int(group_at(scenario, group)->prototypes.count, 1);
-    for (Attribute attribute = 0; attribute < ATTRIBUTE_COUNT; attribute++)
-        instances->arrays[attribute] =
-            arena_allocate(&output->arena, (size_t)attribute_length(attribute, (int32_t)count),
-                           ATTRIBUTES[attribute].size, output->error);
-    output->memory = arena_allocate(&output->arena, count, 1, output->error);
+    instances->attribute_count = scenario->clips.count > 1 ? ATTRIBUTE_COUNT : ATTRIBUTE_CLIPS;
+    output->memory = arena_allocate(&output->arena, (size_t)output->scene->blueprint.id_count, 1, output->error);
     output->state = instances;
-    return output->error->status == THRONG_OK;
+    return output->memory && reserve_instances(output, output->scene->blueprint.starters);
+}
+
+bool reserve_instances(Output *output, int32_t count) {
+    Instances *instances = output->state;
+    for (Attribute attribute = 0; attribute < instances->attribute_count; attribute++)
+        if (!arena_reserve(&output->arena, &instances->arrays[attribute], (size_t)max_int(attribute_length(attribute, count), 1), ATTRIBUTES[attribute].size, output->error))
+            return false;
+    return true;
 }
 
 /* By the agent's place in its own group, so that its look stays when other groups change. */
@@ -82,7 +75,7 @@ static int32_t choose_prototype(const ThrongScene *scene, const ThrongAgent *age
     for (int32_t n = 0; n < list.count; n++)
         total += prototypes[n].weight;
     const Crew *crew = &scene->crews[agent->group];
-    double left = total * random_unit(crew->seed, agent->id - crew->first, 32);
+    double left = total * random_unit(crew->seed, agent->id - crew->first_id, 32);
     int32_t chosen = 0;
     while (chosen + 1 < list.count && (left -= prototypes[chosen].weight) >= 0)
         chosen++;
@@ -95,6 +88,33 @@ static void put_vector(void *array, int32_t row, bool y_up, float x, float y, fl
     out[0] = x;
     out[1] = y_up ? z : y;
     out[2] = y_up ? 0 - y : z;
+}
+
+typedef struct Rotation {
+    float x, y, z, w;
+} Rotation;
+
+/* The heading about z, then the pitch about the agent's right, then the roll about its front. */
+static Rotation rotation_of(const ThrongAgent *agent) {
+    Vec2 yaw = direction_at(0.5f * agent->heading);
+    if (agent->pitch == 0 && agent->roll == 0)
+        return (Rotation){0, 0, yaw.y, yaw.x};
+    Vec2 pitch = direction_at(-0.5f * agent->pitch), roll = direction_at(0.5f * agent->roll);
+    return (Rotation){roll.y * pitch.x * yaw.x - roll.x * pitch.y * yaw.y, roll.x * pitch.y * yaw.x + roll.y * pitch.x * yaw.y,
+                      roll.x * pitch.x * yaw.y - roll.y * pitch.y * yaw.x, roll.x * pitch.x * yaw.x + roll.y * pitch.y * yaw.y};
+}
+
+/* Radians about each axis that take one agent's rotation to the other's. */
+static void turn_between(const ThrongAgent *agent, const ThrongAgent *later, float *turn) {
+    turn[0] = turn[1] = 0;
+    turn[2] = wrap_angle(later->heading - agent->heading);
+    if (agent->pitch == 0 && agent->roll == 0 && later->pitch == 0 && later->roll == 0)
+        return;
+    Rotation a = rotation_of(later), b = rotation_of(agent);
+    float axis[] = {b.w * a.x - a.w * b.x - a.y * b.z + a.z * b.y, b.w * a.y - a.w * b.y - a.z * b.x + a.x * b.z, b.w * a.z - a.w * b.z - a.x * b.y + a.y * b.x};
+    float cosine = a.w * b.w + a.x * b.x + a.y * b.y + a.z * b.z, sine = root(square(axis[0]) + square(axis[1]) + square(axis[2]));
+    for (int n = 0; n < 3; n++)
+        turn[n] = (cosine < 0 ? -2.0f : 2.0f) * angle_of(vec2(absolute(cosine), sine)) * reciprocal(sine) * axis[n];
 }
 
 static void convert_agent(const Conversion *conversion, int32_t row, const ThrongAgent *later) {
@@ -110,6 +130,10 @@ static void convert_agent(const Conversion *conversion, int32_t row, const Thron
     ((int32_t *)arrays[ATTRIBUTE_GROUPS])[row] = agent->group;
     ((int32_t *)arrays[ATTRIBUTE_STATES])[row] = agent->state;
     ((float *)arrays[ATTRIBUTE_GAITS])[row] = agent->gait;
+    if (instances->attribute_count > ATTRIBUTE_CLIPS) {
+        ((int32_t *)arrays[ATTRIBUTE_CLIPS])[row] = agent->clip;
+        ((float *)arrays[ATTRIBUTE_CLIP_TIMES])[row] = agent->clip_time;
+    }
     for (int axis = 0; axis < 3; axis++)
         velocity[axis] =
             unit * (later ? (later->position[axis] - agent->position[axis]) * fps : agent->velocity[axis]);
@@ -119,14 +143,15 @@ static void convert_agent(const Conversion *conversion, int32_t row, const Thron
     put_vector(arrays[ATTRIBUTE_SCALES], row, false, scale, scale, scale);
 
     uint8_t *wrapped = (uint8_t *)output->memory + agent->id;
-    float turn = later ? later->heading - agent->heading : 0;
-    Vec2 half = direction_at(0.5f * agent->heading);
-    uint16_t sine = float_to_half(*wrapped ? -half.y : half.y),
-             cosine = float_to_half(*wrapped ? -half.x : half.x);
-    memcpy((uint16_t *)arrays[ATTRIBUTE_ORIENTATIONS] + 4 * (ptrdiff_t)row,
-           (uint16_t[]){0, y_up ? sine : 0, y_up ? 0 : sine, cosine}, 4 * sizeof sine);
-    put_vector(arrays[ATTRIBUTE_SPINS], row, y_up, 0, 0, wrap_angle(turn) * fps * (180 / PI));
-    *wrapped ^= absolute(turn) > PI;
+    Rotation rotation = rotation_of(agent);
+    float parts[4] = {0, 0, 0, rotation.w}, turn[3] = {0}, rate = fps * (180 / PI);
+    put_vector(parts, 0, y_up, rotation.x, rotation.y, rotation.z);
+    for (int n = 0; n < 4; n++)
+        ((uint16_t(*)[4])arrays[ATTRIBUTE_ORIENTATIONS])[row][n] = float_to_half(*wrapped ? -parts[n] : parts[n]);
+    if (later)
+        turn_between(agent, later, turn);
+    put_vector(arrays[ATTRIBUTE_SPINS], row, y_up, rate * turn[0], rate * turn[1], rate * turn[2]);
+    *wrapped ^= later && absolute(later->heading - agent->heading) > PI;
 }
 
 static void convert_block(void *context, int32_t block) {
@@ -143,20 +168,26 @@ static void convert_block(void *context, int32_t block) {
             high = middle;
     }
     Box box = EMPTY_BOX;
-    float top = 0;
+    float bottom = ENDLESS, top = -ENDLESS;
     for (int32_t row = first; row < end; row++) {
         const ThrongAgent *agent = &frame->agents[row];
+        while (later < later_end && next->agents[later].id < agent->id)
+            later++;
         bool stays = later < later_end && next->agents[later].id == agent->id;
         convert_agent(conversion, row, stays ? &next->agents[later++] : NULL);
         box = box_with(box, vec2(agent->position[0], agent->position[1]), FIGURE_REACH * agent->radius);
+        bottom = minimum(bottom, agent->position[2] - (agent->pitch == 0 && agent->roll == 0 ? 0 : FIGURE_REACH * agent->radius));
         top = maximum(top, agent->position[2] + FIGURE_REACH * agent->radius);
     }
     conversion->boxes[block] = box;
+    conversion->bottoms[block] = bottom;
     conversion->tops[block] = top;
 }
 
 const Instances *make_instances(Output *output, const ThrongFrame *frame, const ThrongFrame *next) {
     const CacheOptions *cache = output->scene->scenario->cache;
+    ThrongFrame nobody = {0};
+    frame = reserve_instances(output, frame->count) ? frame : &nobody;
     Conversion conversion = {.output = output,
                              .frame = frame,
                              .next = next,
@@ -164,14 +195,15 @@ const Instances *make_instances(Output *output, const ThrongFrame *frame, const 
                              .y_up = cache->up_axis == UP_Y};
     parallel_for(frame->count > 4096 ? output->threads : 1, BLOCKS, convert_block, &conversion);
     Box box = frame->count > 0 ? EMPTY_BOX : (Box){{0, 0}, {0, 0}};
-    float top = 0, unit = conversion.unit;
+    float bottom = frame->count > 0 ? ENDLESS : 0, top = -bottom, unit = conversion.unit;
     for (int block = 0; block < BLOCKS; block++) {
         box = box_union(box, conversion.boxes[block], 0);
+        bottom = minimum(bottom, conversion.bottoms[block]);
         top = maximum(top, conversion.tops[block]);
     }
     Instances *instances = output->state;
     put_vector(instances->arrays[ATTRIBUTE_EXTENT], 0, conversion.y_up, unit * box.low.x,
-               unit * (conversion.y_up ? box.high.y : box.low.y), 0);
+               unit * (conversion.y_up ? box.high.y : box.low.y), unit * bottom);
     put_vector(instances->arrays[ATTRIBUTE_EXTENT], 1, conversion.y_up, unit * box.high.x,
                unit * (conversion.y_up ? box.low.y : box.high.y), unit * top);
     instances->count = frame->count;

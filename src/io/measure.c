@@ -14,20 +14,20 @@ typedef struct Measuring {
     double from, to; /* frames */
 } Measuring;
 
-typedef struct Track {
-    const Sample *begin, *end;
-} Track;
+typedef struct Passage {
+    const Sighting *begin, *end;
+} Passage;
 
-static bool next_track(const Trajectories *trajectories, Track *track) {
-    const Sample *end = trajectories->samples + trajectories->count;
+static bool next_track(const Trajectories *trajectories, Passage *track) {
+    const Sighting *end = trajectories->sightings + trajectories->count;
     track->begin = track->end;
     while (track->end < end && track->end->id == track->begin->id)
         track->end++;
     return track->begin < end;
 }
 
-static bool in_period(const Measuring *measuring, const Sample *sample) {
-    return sample->frame >= measuring->from && sample->frame <= measuring->to;
+static bool in_period(const Measuring *measuring, const Sighting *sighting) {
+    return sighting->frame >= measuring->from && sighting->frame <= measuring->to;
 }
 
 /* About a point of the line or the area, so that floats are enough at map coordinates. */
@@ -39,14 +39,14 @@ static Vec2 about(const double *origin, double x, double y) {
 static void measure_flow(const Measuring *measuring) {
     const double *line = measuring->options->line;
     double first = INFINITY, last = -INFINITY;
-    for (Track track = {.end = measuring->trajectories->samples};
+    for (Passage track = {.end = measuring->trajectories->sightings};
          next_track(measuring->trajectories, &track);)
-        for (const Sample *sample = track.begin + 1; sample < track.end; sample++)
-            if (in_period(measuring, sample) &&
-                segments_cross(about(line, sample[-1].x, sample[-1].y), about(line, sample->x, sample->y),
+        for (const Sighting *sighting = track.begin + 1; sighting < track.end; sighting++)
+            if (in_period(measuring, sighting) &&
+                segments_cross(about(line, sighting[-1].x, sighting[-1].y), about(line, sighting->x, sighting->y),
                                zero2(), about(line, line[2], line[3]))) {
-                first = fmin(first, sample->frame);
-                last = fmax(last, sample->frame);
+                first = fmin(first, sighting->frame);
+                last = fmax(last, sighting->frame);
                 measuring->result->crossings++;
                 break;
             }
@@ -55,10 +55,10 @@ static void measure_flow(const Measuring *measuring) {
             (measuring->result->crossings - 1) * measuring->trajectories->fps / (last - first);
 }
 
-static double speed_at(const Track *track, const Sample *sample, double fps) {
+static double speed_at(const Passage *track, const Sighting *sighting, double fps) {
     ptrdiff_t reach = (ptrdiff_t)ceil(SPEED_WINDOW * fps);
-    const Sample *before = sample - track->begin > reach ? sample - reach : track->begin,
-                 *after = track->end - 1 - sample > reach ? sample + reach : track->end - 1;
+    const Sighting *before = sighting - track->begin > reach ? sighting - reach : track->begin,
+                 *after = track->end - 1 - sighting > reach ? sighting + reach : track->end - 1;
     return after == before
                ? 0
                : hypot(after->x - before->x, after->y - before->y) * fps / (after->frame - before->frame);
@@ -88,13 +88,13 @@ static bool measure_area(const Measuring *measuring) {
         return refuse(source->error, "the area to measure encloses nothing; give its corners in order");
     if (!make_region(source->arena, &region, vertices, options->area_points, source->error))
         return false;
-    for (Track track = {.end = trajectories->samples}; next_track(trajectories, &track);)
-        for (const Sample *sample = track.begin; sample < track.end; sample++)
-            if (in_period(measuring, sample) &&
-                region_contains(&region, about(options->area, sample->x, sample->y))) {
-                frames[sample->frame - trajectories->first_frame].people++;
-                frames[sample->frame - trajectories->first_frame].speeds +=
-                    speed_at(&track, sample, trajectories->fps);
+    for (Passage track = {.end = trajectories->sightings}; next_track(trajectories, &track);)
+        for (const Sighting *sighting = track.begin; sighting < track.end; sighting++)
+            if (in_period(measuring, sighting) &&
+                region_contains(&region, about(options->area, sighting->x, sighting->y))) {
+                frames[sighting->frame - trajectories->first_frame].people++;
+                frames[sighting->frame - trajectories->first_frame].speeds +=
+                    speed_at(&track, sighting, trajectories->fps);
             }
     for (int32_t n = 0; n < measuring->result->frames; n++)
         if (frames[n].people > 0) {
@@ -118,15 +118,15 @@ static bool measure_arrivals(const Measuring *measuring) {
     const Trajectories *trajectories = measuring->trajectories;
     ThrongMeasurement *result = measuring->result;
     double *times = NULL;
-    for (Track track = {.end = trajectories->samples}; next_track(trajectories, &track); result->people++) {
-        const Sample *sample = track.begin;
-        while (sample + 1 < track.end && !sample->arrived)
-            sample++;
-        if (!sample->arrived && sample->frame == trajectories->last_frame)
+    for (Passage track = {.end = trajectories->sightings}; next_track(trajectories, &track); result->people++) {
+        const Sighting *sighting = track.begin;
+        while (sighting + 1 < track.end && !sighting->arrived)
+            sighting++;
+        if (!sighting->arrived && sighting->frame == trajectories->last_frame)
             continue;
         if (!RESERVE(measuring->source->arena, times, result->arrivals + 1, measuring->source->error))
             return false;
-        times[result->arrivals++] = (sample->frame + !sample->arrived) / trajectories->fps;
+        times[result->arrivals++] = (sighting->frame + !sighting->arrived) / trajectories->fps;
     }
     if (times) {
         qsort(times, (size_t)result->arrivals, sizeof *times, by_time);
@@ -138,21 +138,21 @@ static bool measure_arrivals(const Measuring *measuring) {
 }
 
 static int by_frame_and_x(const void *a, const void *b) {
-    const Sample *first = a, *second = b;
+    const Sighting *first = a, *second = b;
     return first->frame != second->frame ? first->frame - second->frame : by_time(&first->x, &second->x);
 }
 
-/* Sweeps each frame from left to right, so it reorders the samples. */
+/* Sweeps each frame from left to right, so it reorders the sightings. */
 static void measure_overlap(const Measuring *measuring) {
-    Sample *samples = measuring->trajectories->samples, *end = samples + measuring->trajectories->count;
+    Sighting *sightings = measuring->trajectories->sightings, *end = sightings + measuring->trajectories->count;
     double largest = NAN, deepest = 0;
-    for (const Sample *sample = samples; sample < end; sample++)
-        largest = fmax(largest, sample->radius);
+    for (const Sighting *sighting = sightings; sighting < end; sighting++)
+        largest = fmax(largest, sighting->radius);
     if (isnan(largest))
         return;
-    qsort(samples, measuring->trajectories->count, sizeof *samples, by_frame_and_x);
-    for (const Sample *a = samples; a < end; a++)
-        for (const Sample *b = a + 1;
+    qsort(sightings, measuring->trajectories->count, sizeof *sightings, by_frame_and_x);
+    for (const Sighting *a = sightings; a < end; a++)
+        for (const Sighting *b = a + 1;
              in_period(measuring, a) && b < end && b->frame == a->frame && b->x - a->x < a->radius + largest;
              b++)
             if (fabs(b->y - a->y) < a->radius + b->radius)

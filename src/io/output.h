@@ -2,7 +2,7 @@
  * or as numbered files, and is published only when the shot ends. An earlier cache stays whole until then. */
 #pragma once
 
-#include "io/files.h"
+#include "base/files.h"
 #include "scene/scene.h"
 
 typedef struct Output Output;

@@ -5,6 +5,8 @@
 typedef struct PlyPoint {
     float position[3], velocity[3], orient[4], scale, gait;
     int32_t id, prototype, group, state;
+    int32_t clip; /* this and the next only where there are states */
+    float clip_time;
 } PlyPoint;
 
 static char *ply_row(const void *context, int32_t row, char *out) {
@@ -19,8 +21,13 @@ static char *ply_row(const void *context, int32_t row, char *out) {
     memcpy(point.velocity, (const float(*)[3])arrays[ATTRIBUTE_VELOCITIES] + row, sizeof point.velocity);
     for (int n = 0; n < 4; n++)
         point.orient[n] = half_to_float(((const uint16_t(*)[4])arrays[ATTRIBUTE_ORIENTATIONS])[row][n]);
-    memcpy(out, &point, sizeof point);
-    return out + sizeof point;
+    size_t size = arrays[ATTRIBUTE_CLIPS] ? sizeof point : offsetof(PlyPoint, clip);
+    if (arrays[ATTRIBUTE_CLIPS]) {
+        point.clip = ((const int32_t *)arrays[ATTRIBUTE_CLIPS])[row];
+        point.clip_time = ((const float *)arrays[ATTRIBUTE_CLIP_TIMES])[row];
+    }
+    memcpy(out, &point, size);
+    return out + size;
 }
 
 static void write_ply(Output *output, const ThrongFrame *frame, const ThrongFrame *next) {
@@ -40,8 +47,8 @@ static void write_ply(Output *output, const ThrongFrame *frame, const ThrongFram
         sink_print(sink, "property float %s\n", floats[n]);
     for (int n = 0; n < COUNT_OF(integers); n++)
         sink_print(sink, "property int %s\n", integers[n]);
-    sink_text(sink, "end_header\n");
-    write_rows(sink, output->threads, frame->count, sizeof(PlyPoint), ply_row, instances);
+    sink_text(sink, instances->arrays[ATTRIBUTE_CLIPS] ? "property int clip\nproperty float clip_time\nend_header\n" : "end_header\n");
+    write_rows(sink, output->threads, instances->count, sizeof(PlyPoint), ply_row, instances);
 }
 
 /* PLY has no transform to put the origin in. */
@@ -58,6 +65,6 @@ static bool open_ply(Output *output) {
 const Format ply_format = {.ending = ".ply",
                            .layout = LAYOUT_SEQUENCE,
                            .looks_ahead = true,
-                           .least_bytes = sizeof(PlyPoint),
+                           .least_bytes = offsetof(PlyPoint, clip),
                            .open = open_ply,
                            .write = write_ply};

@@ -21,16 +21,22 @@ typedef struct Shot {
 
 void take_world_census(ThrongWorld *world, ThrongCensus *census) {
     world_census(&world->core, census);
+    const ThrongScene *scene = world->scene;
+    if (world_ok(&world->core) && census->blocked > 0 && !world->warned_of_blocked) {
+        const Person *person = person_with_id(&scene->blueprint, census->blocked_example);
+        world->warned_of_blocked = true;
+        warn(&world->listener, "%s: at frame %d, the emitter of \"%s\" is blocked, and %d agent%s waiting to enter; enlarge it, lower its rate, or clear the way out",
+             scene->name, census->frame, group_at(scene->scenario, person->group)->name, census->blocked, census->blocked == 1 ? " is" : "s are");
+    }
     if (!world_ok(&world->core) || census->stuck == 0 || world->warned_of_stuck)
         return;
     world->warned_of_stuck = true;
-    const ThrongScene *scene = world->scene;
     warn(&world->listener,
          "%s: by frame %d, %d agent%s been stuck for a minute, such as id %d of \"%s\"; widen the way, or "
          "thin the crowd",
          scene->name, census->frame, census->stuck, census->stuck == 1 ? " has" : "s have",
          census->stuck_example,
-         group_at(scene->scenario, scene->blueprint.people[census->stuck_example].group)->name);
+         group_at(scene->scenario, person_with_id(&scene->blueprint, census->stuck_example)->group)->name);
 }
 
 static bool is_ok(const Shot *shot) {
@@ -42,31 +48,14 @@ static bool check_paths(Shot *shot) {
     const ThrongShotOptions *options = shot->options;
     const ThrongScene *scene = shot->world->scene;
     const char **paths;
-    int32_t count = 0;
-    if (!ALLOCATE(&shot->arena, paths, options->output_count + 3 + scene->scenario->groups.count,
-                  shot->error))
+    if (!ALLOCATE(&shot->arena, paths, options->output_count + 2, shot->error))
         return false;
-    for (int32_t n = 0; n < options->output_count + 2; n++) {
-        paths[count] = n < options->output_count    ? options->outputs[n]
-                       : n == options->output_count ? options->checkpoint
-                                                    : options->stats;
-        count += paths[count] != NULL;
-    }
-    int32_t written = count;
-    paths[count++] = scene->name;
-    for (int32_t group = 0; group < scene->scenario->groups.count; group++) {
-        const char *table = group_at(scene->scenario, group)->spawn->file;
-        paths[count] = table ? resolve_path(scene, &shot->arena, table, shot->error) : NULL;
-        count += paths[count] != NULL;
-    }
-    for (int32_t n = 0; n < written; n++)
-        for (int32_t other = n + 1; other < count; other++)
-            if (same_file(paths[n], paths[other]))
-                return refuse(shot->error, "%s: %s; choose another name", paths[n],
-                              other < written ? "it is named twice" : "it is an input of this shot");
-    return (!options->stats || writable_path(&shot->arena, options->stats, shot->error)) &&
-           (!options->checkpoint || (writable_path(&shot->arena, options->checkpoint, shot->error) &&
-                                     may_hold_checkpoint(options->checkpoint, shot->error)));
+    for (int32_t n = 0; n < options->output_count; n++)
+        paths[n] = options->outputs[n];
+    paths[options->output_count] = options->checkpoint;
+    paths[options->output_count + 1] = options->stats;
+    return may_write(paths, options->output_count + 2, scene->inputs.at, scene->inputs.count, shot->error) &&
+           (!options->checkpoint || may_hold_checkpoint(options->checkpoint, shot->error));
 }
 
 static bool open_outputs(Shot *shot) {

@@ -8,10 +8,10 @@ struct ThrongWorld {
     World core;
     ThrongScene *scene;
     ThrongListener listener;
-    bool warned_of_stuck;
+    bool warned_of_stuck, warned_of_blocked;
 };
 
-/* Warns, once in a world's life, of agents who are stuck. */
+/* Warns, once in a world's life, of agents who are stuck, and of an emitter that is blocked. */
 void take_world_census(ThrongWorld *world, ThrongCensus *census);
 
 bool run_shot(ThrongWorld *world, const ThrongShotOptions *options, ThrongError *error);

@@ -21,8 +21,7 @@ enum {
     COLUMN_COUNT
 };
 
-/* The comments above the first row may give the frame rate and the unit. */
-static void read_preamble(const char *text, double *fps, double *scale) {
+void read_preamble(const char *text, double *fps, double *scale) {
     for (const char *line = text; *line && !isdigit((unsigned char)line[strspn(line, " \t\"")]);) {
         size_t size = strcspn(line, "\r\n");
         char lower[256] = "";
@@ -42,7 +41,7 @@ static void read_preamble(const char *text, double *fps, double *scale) {
     }
 }
 
-static bool read_sample(const Table *table, const int *columns, double *values) {
+static bool read_sighting(const Table *table, const int *columns, double *values) {
     for (int n = 0; n < COLUMN_COUNT; n++) {
         if (!table_number(table, columns[n], &values[n]))
             return false;
@@ -62,7 +61,7 @@ static bool cell_is(const Table *table, int column, const char *word) {
            memcmp(table->cells[column].text, word, strlen(word)) == 0;
 }
 
-static bool read_samples(Table *table, double scale, Trajectories *trajectories) {
+bool read_sightings(Table *table, double scale, Trajectories *trajectories) {
     static const char *const names[COLUMN_COUNT] = {"id", "frame", "x", "y", "radius", "time"};
     const Source *source = table->source;
     int columns[COLUMN_COUNT], state = table_column(table, "state");
@@ -73,23 +72,23 @@ static bool read_samples(Table *table, double scale, Trajectories *trajectories)
                              table->line, names[n]);
     }
     double values[COLUMN_COUNT], earliest = NAN, latest = NAN;
-    while (table_next_row(table) && read_sample(table, columns, values) &&
-           RESERVE(source->arena, trajectories->samples, trajectories->count + 1, source->error)) {
-        Sample sample = {scale * values[X],
+    while (table_next_row(table) && read_sighting(table, columns, values) &&
+           RESERVE(source->arena, trajectories->sightings, trajectories->count + 1, source->error)) {
+        Sighting sighting = {scale * values[X],
                          scale * values[Y],
                          (int32_t)values[ID],
                          (int32_t)values[FRAME],
                          (float)(scale * values[RADIUS]),
                          cell_is(table, state, "arrived")};
-        if (trajectories->count == 0 || sample.frame < trajectories->first_frame) {
-            trajectories->first_frame = sample.frame;
+        if (trajectories->count == 0 || sighting.frame < trajectories->first_frame) {
+            trajectories->first_frame = sighting.frame;
             earliest = values[TIME];
         }
-        if (trajectories->count == 0 || sample.frame > trajectories->last_frame) {
-            trajectories->last_frame = sample.frame;
+        if (trajectories->count == 0 || sighting.frame > trajectories->last_frame) {
+            trajectories->last_frame = sighting.frame;
             latest = values[TIME];
         }
-        trajectories->samples[trajectories->count++] = sample;
+        trajectories->sightings[trajectories->count++] = sighting;
     }
     if (trajectories->fps == 0 && latest > earliest)
         trajectories->fps =
@@ -99,8 +98,19 @@ static bool read_samples(Table *table, double scale, Trajectories *trajectories)
 }
 
 static int by_id_and_frame(const void *a, const void *b) {
-    const Sample *first = a, *second = b;
+    const Sighting *first = a, *second = b;
     return first->id != second->id ? first->id - second->id : first->frame - second->frame;
+}
+
+bool sort_sightings(const Source *source, Trajectories *trajectories) {
+    if (trajectories->count == 0)
+        return refuse_in(source, "the file has no rows of %s", "id, frame, x and y");
+    qsort(trajectories->sightings, trajectories->count, sizeof(Sighting), by_id_and_frame);
+    for (const Sighting *sighting = trajectories->sightings + 1; sighting < trajectories->sightings + trajectories->count; sighting++)
+        if (sighting->id == sighting[-1].id && sighting->frame == sighting[-1].frame)
+            return refuse_in(source, "id %d is in frame %d twice; check that the columns are id, frame, x, y",
+                             sighting->id, sighting->frame);
+    return true;
 }
 
 bool read_trajectories(const Source *source, double fps, double scale, Trajectories *trajectories) {
@@ -112,21 +122,19 @@ bool read_trajectories(const Source *source, double fps, double scale, Trajector
     read_preamble(text, &fps, &scale);
     *trajectories = (Trajectories){.fps = fps};
     bool has_header = table_open(table, source, text);
-    if (!read_samples(table, scale > 0 ? scale : 1, trajectories))
+    if (!read_sightings(table, scale > 0 ? scale : 1, trajectories))
         return false;
     if (!(trajectories->fps > 0))
         return refuse_in(source, "the file does not say its frame rate; give it with %s", "--fps");
-    qsort(trajectories->samples, trajectories->count, sizeof(Sample), by_id_and_frame);
+    if (!sort_sightings(source, trajectories))
+ return false;
     double way = 0, frames = 0;
-    for (const Sample *sample = trajectories->samples + 1;
-         sample < trajectories->samples + trajectories->count; sample++) {
-        if (sample->id != sample[-1].id)
+    for (const Sighting *sighting = trajectories->sightings + 1;
+         sighting < trajectories->sightings + trajectories->count; sighting++) {
+        if (sighting->id != sighting[-1].id)
             continue;
-        if (sample->frame == sample[-1].frame)
-            return refuse_in(source, "id %d is in frame %d twice; check that the columns are id, frame, x, y",
-                             sample->id, sample->frame);
-        way += hypot(sample->x - sample[-1].x, sample->y - sample[-1].y);
-        frames += sample->frame - sample[-1].frame;
+        way += hypot(sighting->x - sighting[-1].x, sighting->y - sighting[-1].y);
+        frames += sighting->frame - sighting[-1].frame;
     }
     if (scale == 0 && !has_header && way * trajectories->fps > FASTEST_WALK * frames)
         return refuse_in(

@@ -6,8 +6,9 @@
 
 typedef struct ModelInfo {
     const SettingTable *settings;
-    Kernel wish;
-    void (*configure)(const void *settings, GroupSettings *group);
+    Kernel wish; /* unless it builds on the wish of another model, which `steering` names */
+    Model (*steering)(const void *settings);
+    void (*configure)(const void *settings, Role *role);
 } ModelInfo;
 
 #define DECLARE_MODEL(name, ID, help)                                                                        \

@@ -20,13 +20,13 @@ static const Setting SETTINGS[] = {
 };
 const SettingTable orca_settings = SETTING_TABLE("orca", OrcaSettings, SETTINGS);
 
-static void configure(const void *settings, GroupSettings *group) {
+static void configure(const void *settings, Role *role) {
     const OrcaSettings *orca = settings;
-    group->avoids = true;
-    group->neighbor_distance = (float)orca->neighbor_distance;
-    group->max_neighbors = (int32_t)orca->max_neighbors;
-    group->inverse_horizon = (float)(1 / orca->time_horizon);
-    group->inverse_obstacle_horizon = (float)(1 / orca->obstacle_time_horizon);
+    role->avoids = true;
+    role->neighbor_distance = (float)orca->neighbor_distance;
+    role->max_neighbors = (int32_t)orca->max_neighbors;
+    role->inverse_horizon = (float)(1 / orca->time_horizon);
+    role->inverse_obstacle_horizon = (float)(1 / orca->obstacle_time_horizon);
 }
 
-const ModelInfo orca_model = {&orca_settings, KERNEL_walker_wish, configure};
+const ModelInfo orca_model = {.settings = &orca_settings, .wish = KERNEL_walker_wish, .configure = configure};

@@ -26,19 +26,19 @@ static const Setting SETTINGS[] = {
 };
 const SettingTable social_force_settings = SETTING_TABLE("social_force", SocialForceSettings, SETTINGS);
 
-static void configure(const void *settings, GroupSettings *group) {
+static void configure(const void *settings, Role *role) {
     const SocialForceSettings *force = settings;
-    group->neighbor_distance = (float)force->neighbor_distance;
-    group->max_neighbors = (int32_t)force->max_neighbors;
-    group->inverse_horizon = 1.0f;
-    group->inverse_obstacle_horizon =
+    role->neighbor_distance = (float)force->neighbor_distance;
+    role->max_neighbors = (int32_t)force->max_neighbors;
+    role->inverse_horizon = 1.0f;
+    role->inverse_obstacle_horizon =
         (float)(0.4 / force->wall_range); /* walls are felt over five ranges at 2 m/s */
-    group->social_strength = (float)force->strength;
-    group->social_range = (float)force->range;
-    group->wall_strength = (float)force->wall_strength;
-    group->wall_range = (float)force->wall_range;
-    group->relaxation_time = (float)force->relaxation_time;
-    group->rear_weight = (float)force->rear_weight;
+    role->social_strength = (float)force->strength;
+    role->social_range = (float)force->range;
+    role->wall_strength = (float)force->wall_strength;
+    role->wall_range = (float)force->wall_range;
+    role->relaxation_time = (float)force->relaxation_time;
+    role->rear_weight = (float)force->rear_weight;
 }
 
-const ModelInfo social_force_model = {&social_force_settings, KERNEL_social_force_wish, configure};
+const ModelInfo social_force_model = {.settings = &social_force_settings, .wish = KERNEL_social_force_wish, .configure = configure};

@@ -11,7 +11,7 @@ typedef struct Column {
 } Column;
 
 static const char *const NAMES[] = {"x",      "y",      "vx",    "vy",        "goal_x",
-                                    "goal_y", "radius", "speed", "max_speed", NULL};
+                                    "goal_y", "radius", "speed", "max_speed", "enter", NULL};
 static const Column COLUMNS[] = {
     {offsetof(Recruit, position.x), -MAX_COORDINATE, MAX_COORDINATE},
     {offsetof(Recruit, position.y), -MAX_COORDINATE, MAX_COORDINATE},
@@ -22,6 +22,7 @@ static const Column COLUMNS[] = {
     {offsetof(Recruit, radius), MIN_RADIUS, MAX_RADIUS},
     {offsetof(Recruit, speed), 0, MAX_SPEED},
     {offsetof(Recruit, max_speed), 0, MAX_SPEED},
+{offsetof(Recruit, enter), 0, MAX_TIME},
 };
 
 typedef struct AgentTable {
@@ -55,13 +56,11 @@ static bool check_header(AgentTable *agents) {
 
 static AgentTable *open_agents(SceneBuild *build, int32_t group, const ThrongListener *listener) {
     ThrongError *error = build->source.error;
-    const char *path = resolve_path(build->scene, &build->scratch,
-                                    group_at(build->scene->scenario, group)->spawn->file, error);
     AgentTable *agents;
-    if (!path || !ALLOCATE(&build->scratch, agents, 1, error))
+    if (!ALLOCATE(&build->scratch, agents, 1, error) || !open_input(build, group_at(build->scene->scenario, group)->spawn->file, &agents->source))
         return NULL;
-    agents->source = (Source){path, &build->scratch, listener, error};
-    agents->text = read_text(&build->scratch, path, MAX_TABLE_BYTES, listener, error);
+    agents->source.listener = listener;
+    agents->text = read_text(&build->scratch, agents->source.name, MAX_TABLE_BYTES, listener, error);
     if (!agents->text)
         return NULL;
     if (!table_open(&agents->table, &agents->source, agents->text)) {
@@ -94,6 +93,10 @@ static bool next_recruit(AgentTable *agents, Recruit *recruit) {
 }
 
 bool first_table_point(SceneBuild *build, int32_t group, Point *point) {
+    if (group == 0 && build->recipe->recruits) {
+        *point = build->recipe->recruits->position;
+        return true;
+    }
     static const ThrongListener silent = {0}; /* the second reading gives the warnings */
     AgentTable *agents = open_agents(build, group, &silent);
     Recruit recruit;
@@ -106,12 +109,21 @@ bool first_table_point(SceneBuild *build, int32_t group, Point *point) {
     return found;
 }
 
+static bool take_recruits(SceneBuild *build) {
+    bool ok = make_room(build, 0, build->recipe->recruit_count);
+    for (int32_t n = 0; ok && n < build->recipe->recruit_count; n++)
+        ok = enlist(build, 0, &build->recipe->recruits[n], "spawn", n);
+    return ok;
+}
+
 bool read_agent_table(SceneBuild *build, int32_t group) {
+    if (group == 0 && build->recipe->recruits)
+        return take_recruits(build);
     AgentTable *agents = open_agents(build, group, build->source.listener);
     if (!agents)
         return false;
     if (table_column(&agents->table, "goal_x") >= 0 &&
-        exit_count(group_at(build->scene->scenario, group)) > 0)
+        errand_of(group_at(build->scene->scenario, group)) != ERRAND_PLACE && errand_of(group_at(build->scene->scenario, group)) != ERRAND_OFFSET)
         return refuse_in(
             &build->source,
             "groups[%d].goal: the table gives goals too; remove this one, or the table's columns", group);
@@ -123,7 +135,7 @@ bool read_agent_table(SceneBuild *build, int32_t group) {
     bool ok = make_room(build, group, feeds + returns + 1);
     build->source.name = agents->source.name;
     for (Recruit recruit; ok && next_recruit(agents, &recruit);)
-        ok = enlist(build, group, &recruit, "line %d", agents->table.line);
+        ok = enlist(build, group, &recruit, NULL, agents->table.line);
     build->source.name = build->scene->name;
     arena_free(&build->scratch);
     return build->source.error->status == THRONG_OK;

@@ -221,7 +221,7 @@ static bool choose_lattice(SceneBuild *build, const FieldOrder *orders, int32_t 
                          count, count > 1 ? "s" : "", box_size(box).x, box_size(box).y,
                          cells_over(box, cell) * count * sizeof(Node) / 1e6, cell, 1.15 * lattice->cell);
     for (int32_t id = 0; id < scene->blueprint.count; id++)
-        box = box_with(box, scene->blueprint.people[id].position, lattice->cell);
+        box = box_with(box, position_of(&scene->blueprint.people[id]), lattice->cell);
     if (cells_over(box, lattice->cell) <= most / 4)
         *lattice = lattice_over(box, lattice->cell, most);
     return true;

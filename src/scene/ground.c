@@ -1,19 +1,46 @@
 /* Obstacles and the boundary: as solids for the host, and as indexed walls for the kernels. */
-#include "scene/scene.h"
+#include <stdio.h>
+
+#include "scene/raster.h"
+#include "scene/stage.h"
+
+#define GOAL_CLEARANCE 1.03f /* radii from a wall */
 
 enum {
     MAX_INDEX_CELLS = 4 << 20,
     MAX_PINNED_WALLS = 4096, /* more than this are a standing crowd, to be avoided and not planned round */
 };
 
-static bool add_outline(SceneBuild *build, const Vec2 *vertices, int32_t count, Outline outline) {
+bool add_outline(SceneBuild *build, const Vec2 *vertices, int32_t count, Outline outline) {
     Ground *ground = &build->scene->ground;
-    if (!vertices || !make_region(build->source.arena, &outline.region, vertices, count, build->source.error))
+    if (!make_region(build->source.arena, &outline.region, vertices, count, build->source.error) || !RESERVE(build->source.arena, ground->outlines, ground->count + 1, build->source.error))
         return false;
     outline.region.box = box_union(EMPTY_BOX, outline.region.box, outline.radius);
-    ground->box = box_union(ground->box, outline.region.box, 0);
     ground->outlines[ground->count++] = outline;
-    return true;
+    return (ground->segments += count) <= MAX_VERTICES + MAX_PINNED_WALLS ||
+           refuse_in(&build->source, "%s: the outlines have more than %d vertices; use a smoother image, or a larger cell_size", outline.owner == STEEP_GROUND ? "terrain" : "obstacles", MAX_VERTICES);
+}
+
+static bool add_drawn(SceneBuild *build, Points points, const char *place, Outline outline) {
+    const Vec2 *local = localize(build, points, place, "");
+    Vec2 *kept;
+    if (!local || !ALLOCATE(build->source.arena, kept, points.count, build->source.error))
+        return false;
+    return add_outline(build, memcpy(kept, local, (size_t)points.count * sizeof *kept), points.count, outline);
+}
+
+static bool add_obstacle(SceneBuild *build, int32_t index) {
+    const Obstacle *obstacle = obstacle_at(build->scene->scenario, index);
+    int32_t first = build->scene->ground.count;
+    char place[32];
+    snprintf(place, sizeof place, "obstacles[%d]", index);
+    Raster raster;
+    Outline outline = {.radius = obstacle->circle ? (float)obstacle->circle->radius : 0, .solid = !obstacle->wall.count, .closed = obstacle->polygon.count > 0, .owner = index};
+    bool added = obstacle->mesh   ? rasterize_set(build, obstacle->mesh, place, &raster) && add_contours(build, &raster, index)
+                 : obstacle->mask ? rasterize_mask(build, obstacle->mask, place, &raster) && add_contours(build, &raster, index)
+                                  : add_drawn(build, obstacle->circle ? obstacle->circle->center : obstacle->wall.count ? obstacle->wall : obstacle->polygon, place, outline);
+    arena_free(&build->scratch);
+    return added && (!is_moving(obstacle) || add_moving_obstacle(build, index, first));
 }
 
 /* A spacing at which a cell holds a shape or two. */
@@ -34,17 +61,20 @@ static bool index_walls(SceneBuild *build, CellIndex *index, float cell, float r
 }
 
 static bool make_walls(SceneBuild *build, float sight_reach) {
-    const Ground *ground = &build->scene->ground;
+    Ground *ground = &build->scene->ground;
     Walls *walls = &build->scene->blueprint.step.walls;
     int32_t count = 0;
-    for (int32_t n = 0; n < ground->count; n++)
+    int32_t moving = staging_of(build)->mover_wall_count;
+    for (int32_t n = 0; n < ground->count; n++) {
         count += segment_count(&ground->outlines[n]);
+        ground->box = box_union(ground->box, ground->outlines[n].region.box, 0);
+    }
     arena_release(build->source.arena, walls->ends);
     arena_release(build->source.arena, walls->thickness);
     Quad *ends;
     float *thickness;
     if (!ALLOCATE(build->source.arena, ends, count, build->source.error) ||
-        !ALLOCATE(build->source.arena, thickness, count, build->source.error))
+        !ALLOCATE(build->source.arena, thickness, count + moving, build->source.error))
         return false;
     walls->ends = ends;
     walls->thickness = thickness;
@@ -56,6 +86,8 @@ static bool make_walls(SceneBuild *build, float sight_reach) {
             *ends++ = (Quad){from.x, from.y, to.x, to.y};
             *thickness++ = outline->radius;
         }
+    for (int32_t n = 0; n < moving; n++)
+        thickness[n] = build->craft->wall_thickness[n];
     return count == 0 ||
            index_walls(build, &walls->sight,
                        maximum(natural_cell(ground->box, count), 2 * sight_reach + 0.1f), sight_reach);
@@ -81,69 +113,83 @@ bool build_ground(SceneBuild *build) {
     const Scenario *scenario = build->scene->scenario;
     Ground *ground = &build->scene->ground;
     ground->box = EMPTY_BOX;
-    if (!ALLOCATE(build->source.arena, ground->outlines, scenario->obstacles.count + 1 + MAX_PINNED_WALLS,
-                  build->source.error))
+    if (scenario->terrain && !build_terrain(build))
         return false;
-    for (int32_t n = 0; n < scenario->obstacles.count; n++) {
-        const Obstacle *obstacle = obstacle_at(scenario, n);
-        Points points = obstacle->circle       ? obstacle->circle->center
-                        : obstacle->wall.count ? obstacle->wall
-                                               : obstacle->polygon;
-        Outline outline = {.radius = obstacle->circle ? (float)obstacle->circle->radius : 0,
-                           .solid = !obstacle->wall.count,
-                           .closed = obstacle->polygon.count > 0};
-        if (!add_outline(build, localize(build, points, "obstacles[%d]", n), points.count, outline))
+    for (int32_t n = 0; n < scenario->obstacles.count; n++)
+        if (!add_obstacle(build, n))
             return false;
-    }
+    ground->obstacle_count = ground->count;
+    build->scene->moving_obstacles = staging_of(build)->mover_count;
     if (scenario->boundary.count > 0) {
-        ground->boundary = &ground->outlines[ground->count].region;
-        if (!add_outline(build, localize(build, scenario->boundary, "boundary", 0), scenario->boundary.count,
-                         (Outline){.closed = true}))
+        Region *boundary;
+        if (!add_drawn(build, scenario->boundary, "boundary", (Outline){.closed = true}) || !ALLOCATE(build->source.arena, boundary, 1, build->source.error))
             return false;
+        *boundary = ground->outlines[ground->count - 1].region;
+        ground->boundary = boundary;
     }
-    return index_solids(build) && make_walls(build, 0);
+    return make_walls(build, 0) && index_solids(build);
+}
+
+static float wall_reach(const ThrongScene *scene, const Role *role, float radius, float max_speed) {
+    const Step *step = &scene->blueprint.step;
+    float reach = radius + max_speed * maximum(1 / role->inverse_obstacle_horizon, step->dt);
+    if (role->policy >= 0) {
+        const Sensor *sensor = &scene->blueprint.policies[role->policy].network->sensor;
+        reach = maximum(reach, (sensor->range + sensor->width) * radius);
+    }
+    return step->textbook ? reach : maximum(reach, 2 * radius + role->neighbor_distance); /* a wall can hide any neighbour */
+}
+
+static bool pin_people(SceneBuild *build) {
+    const ThrongScene *scene = build->scene;
+    const Blueprint *blueprint = &scene->blueprint;
+    int32_t pinned = 0;
+    for (int pass = 0; pass < 2 && pinned <= MAX_PINNED_WALLS && !blueprint->step.textbook; pass++)
+        for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
+            if (person->max_speed > 0 || scene->roles[person->group].errand == ERRAND_TRACK)
+                continue;
+            pinned++;
+            if (pass == 1 && !add_outline(build, (const Vec2 *)&person->x, 1, (Outline){.radius = person->radius, .solid = true, .owner = PINNED_AGENT}))
+                return false;
+        }
+    return true;
 }
 
 bool finish_walls(SceneBuild *build) {
     ThrongScene *scene = build->scene;
-    Blueprint *blueprint = &scene->blueprint;
-    Step *step = &blueprint->step;
-    int32_t pinned = 0;
+    Step *step = &scene->blueprint.step;
     float radius = 0, reach = 0;
-    for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
-        const GroupSettings *group = &scene->settings[person->group];
-        pinned += person->max_speed == 0;
-        if (person->max_speed == 0)
-            continue;
-        radius = maximum(radius, person->radius);
-        reach = maximum(reach, person->radius + person->max_speed *
-                                                    maximum(1 / group->inverse_obstacle_horizon, step->dt));
-        if (!step->textbook) /* a wall can hide any neighbour */
-            reach = maximum(reach, 2 * person->radius + group->neighbor_distance);
-    }
-    for (int32_t id = 0; id < blueprint->count && pinned <= MAX_PINNED_WALLS && !step->textbook; id++) {
-        const Person *person = &blueprint->people[id];
-        if (person->max_speed == 0 &&
-            !add_outline(build, &person->position, 1, (Outline){.radius = person->radius, .solid = true}))
+    for (int32_t index = 0; index < scene->scenario->part_count; index++) {
+        Role *role = &scene->roles[index];
+        const Crew *crew = &scene->crews[role->group];
+        if (role->errand == ERRAND_TRACK && index == role->group && !add_hero(build, scene->scenario->parts[index], role))
             return false;
+        for (const Person *person = scene->blueprint.people + crew->first; person < scene->blueprint.people + crew->first + crew->count; person++)
+            if (person->max_speed > 0) {
+                radius = maximum(radius, person->radius);
+                reach = maximum(reach, wall_reach(scene, role, person->radius, scene->scenario->parts[index]->states.count > 0 ? maximum(person->max_speed, role->max_speeds[1]) : person->max_speed));
+            }
     }
-    if (!make_walls(build, radius))
+    if (!pin_people(build) || !make_walls(build, radius))
         return false;
-    step->near_walls.rows = step->walls.count > 0 ? MAX_NEAR_WALLS : 0;
+    build->craft->reach = maximum(reach, 4.0f);
+    step->near_walls.rows = step->walls.count + step->staging.mover_count > 0 ? MAX_NEAR_WALLS : 0;
     return step->walls.count == 0 ||
            index_walls(build, &step->walls.near, maximum(0.3f * reach, 0.1f), reach);
 }
 
 int32_t solid_at(const Ground *ground, Vec2 point) {
     CellItems items = ground->solids.items ? items_at(&ground->solids, point) : (CellItems){0};
+    int32_t holder = ON_OPEN_GROUND;
     for (int32_t n = 0; n < items.count; n++) {
-        int32_t index = ground->solids.items[items.first + n];
-        const Outline *outline = &ground->outlines[index];
-        if (outline->solid &&
-            (outline->closed ? region_contains(&outline->region, point)
-                             : distance_between(outline->region.vertices[0], point) < outline->radius))
-            return index;
+        const Outline *outline = &ground->outlines[ground->solids.items[items.first + n]];
+        if (holder != ON_OPEN_GROUND && outline->owner != holder)
+            break;
+        if (outline->solid && (outline->closed ? region_contains(&outline->region, point) : distance_between(outline->region.vertices[0], point) < outline->radius))
+            holder = outline->hole ? ON_OPEN_GROUND : outline->owner; /* an outline comes after those round it */
     }
+    if (holder != ON_OPEN_GROUND)
+        return holder;
     return !ground->boundary || region_contains(ground->boundary, point) ? ON_OPEN_GROUND : OUTSIDE_BOUNDARY;
 }
 
@@ -164,4 +210,29 @@ float wall_clearance(const Walls *walls, Vec2 point, float limit, Vec2 *away) {
         }
     }
     return limit;
+}
+
+bool has_room(const ThrongScene *scene, Vec2 point, float radius) {
+    return wall_clearance(&scene->blueprint.step.walls, point, radius, NULL) >= radius &&
+           solid_at(&scene->ground, point) == ON_OPEN_GROUND;
+}
+
+bool make_standable(const ThrongScene *scene, Vec2 *goal, float radius) {
+    float wanted = GOAL_CLEARANCE * radius;
+    Vec2 point = *goal, away = zero2();
+    for (int push = 0; push < 8; push++) {
+        float lacking = wanted - wall_clearance(&scene->blueprint.step.walls, point, wanted, &away);
+        if (lacking <= 0)
+            break;
+        point = add_scaled(point, away, lacking + 0.002f * radius);
+    }
+    static const Vec2 around[] = {{1.05f, 0},     {-1.05f, 0},     {0, 1.05f},      {0, -1.05f},
+                                  {1.05f, 1.05f}, {-1.05f, 1.05f}, {1.05f, -1.05f}, {-1.05f, -1.05f}};
+    for (int n = 0; distance_between(point, *goal) > 3 * radius || !has_room(scene, point, radius); n++) {
+        if (n == COUNT_OF(around))
+            return false;
+        point = add_scaled(*goal, around[n], radius);
+    }
+    *goal = point;
+    return true;
 }

@@ -1,28 +1,17 @@
 /* From text to a Scenario: the checks that span several keys, and the fingerprints. */
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 
 #include "base/hash.h"
 #include "scene/scenario.h"
 #include "settings/json.h"
 
-int32_t exit_count(const Group *group) {
-    const Goal *goal = group->goal;
-    return goal ? goal->exits.count + (goal->point.count > 0) + (goal->polygon.count > 0) : 0;
-}
-
-Points exit_outline(const Group *group, int32_t exit) {
-    const Goal *goal = group->goal;
-    Exit chosen =
-        goal->exits.count > 0 ? ((const Exit *)goal->exits.items)[exit] : (Exit){goal->point, goal->polygon};
-    return chosen.point.count > 0 ? chosen.point : chosen.polygon;
-}
-
 static bool same_point(Point a, Point b) {
     return a.x == b.x && a.y == b.y;
 }
 
-static void drop_repeats(Points *line) {
+void drop_repeats(Points *line) {
     int32_t kept = 0;
     for (int32_t n = 0; n < line->count; n++)
         if (kept == 0 || !same_point(line->at[n], line->at[kept - 1]))
@@ -30,9 +19,7 @@ static void drop_repeats(Points *line) {
     line->count = kept;
 }
 
-/* Opens a closed polygon, and refuses one without an inside. `owner` is the path to it, with %d for `index`.
- */
-static bool tidy_polygon(const Source *source, Points *polygon, const char *owner, int32_t index) {
+bool tidy_polygon(const Source *source, Points *polygon, const char *owner, ...) {
     if (polygon->count == 0)
         return true;
     drop_repeats(polygon);
@@ -41,11 +28,41 @@ static bool tidy_polygon(const Source *source, Points *polygon, const char *owne
     for (int32_t n = 2; n < polygon->count; n++)
         if ((at[1].x - at[0].x) * (at[n].y - at[0].y) != (at[1].y - at[0].y) * (at[n].x - at[0].x))
             return true;
-    char place[80];
-    snprintf(place, sizeof place, owner, index);
+    char place[160];
+    va_list arguments;
+    va_start(arguments, owner);
+    vsnprintf(place, sizeof place, owner, arguments);
+    va_end(arguments);
     return refuse_in(
         source, "%s: the points lie on one line, so they enclose nothing; move one, or draw a line as a wall",
         place);
+}
+
+bool check_corners(const Source *source, const GroundImage *image, const char *place, const char *key) {
+    const Point *at = image ? image->corners.at : NULL;
+    return !at || (fabs(at[0].x - at[1].x) > 1e-3 && fabs(at[0].y - at[1].y) > 1e-3) || refuse_in(source, "%s.%s.corners: they enclose nothing; give two opposite corners", place, key);
+}
+
+bool check_times(const Source *source, List keys, size_t size, const char *place, const char *key) {
+    for (int32_t n = 1; n < keys.count; n++)
+        if (*(const double *)((const char *)keys.items + (size_t)n * size) < *(const double *)((const char *)keys.items + (size_t)(n - 1) * size) + 1e-4)
+            return refuse_in(source, "%s.%s[%d].time: it is no later than the key before; put them in order", place, key, n);
+    return true;
+}
+
+static bool check_motion(const Source *source, const Obstacle *obstacle, int32_t index) {
+    char place[32];
+    snprintf(place, sizeof place, "obstacles[%d]", index);
+    for (int32_t n = 0; n < obstacle->open.count; n++)
+        if (ITEM(Period, obstacle->open, n)->until <= ITEM(Period, obstacle->open, n)->from)
+            return refuse_in(source, "%s.open[%d].until: it is no later than from; raise it", place, n);
+    return check_times(source, obstacle->keys, sizeof(ObstacleKey), place, "keys") && check_corners(source, obstacle->mask, place, "mask");
+}
+
+static bool check_terrain(const Source *source, const TerrainOptions *terrain) {
+    if (terrain && terrain->image && terrain->heights.low == terrain->heights.high)
+        return refuse_in(source, "%s: give the heights of the image's black and white, as [low, high]", "terrain.heights");
+    return !terrain || check_corners(source, terrain->image, "terrain", "image");
 }
 
 static bool check_obstacles(const Source *source, Scenario *scenario) {
@@ -56,72 +73,14 @@ static bool check_obstacles(const Source *source, Scenario *scenario) {
         if (obstacle->wall.count == 1)
             return refuse_in(source,
                              "obstacles[%d].wall: all its points are the same; for a post, use a circle", n);
-        if (!tidy_polygon(source, &obstacle->polygon, "obstacles[%d].polygon", n))
+        if (!tidy_polygon(source, &obstacle->polygon, "obstacles[%d].polygon", n) || !check_motion(source, obstacle, n))
             return false;
         vertices += obstacle->polygon.count + obstacle->wall.count + (obstacle->circle != NULL);
     }
     if (vertices > MAX_VERTICES)
         return refuse_in(source, "obstacles: %lld vertices are more than the limit of %d; simplify them",
                          (long long)vertices, MAX_VERTICES);
-    return tidy_polygon(source, &scenario->boundary, "boundary", 0);
-}
-
-static bool check_prototypes(const Source *source, const Group *group, int32_t index) {
-    double total = 0;
-    for (int32_t n = 0; n < group->prototypes.count; n++) {
-        const Prototype *prototype = (const Prototype *)group->prototypes.items + n;
-        total += prototype->weight;
-        for (const char *at = prototype->prim; at && *at;) {
-            size_t size =
-                *at == '/' ? strspn(at + 1, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789")
-                           : 0;
-            if (size == 0 || (at[1] >= '0' && at[1] <= '9'))
-                return refuse_in(source,
-                                 "groups[%d].prototypes[%d].prim: write a prim path such as /Cast/Hero_1",
-                                 index, n);
-            at += 1 + size;
-        }
-    }
-    return group->prototypes.count == 0 || total > 0 ||
-           refuse_in(source, "groups[%d].prototypes: every weight is 0; raise one", index);
-}
-
-static bool check_model(const Source *source, const Scenario *scenario, Group *group, int32_t index) {
-    const SettingTable *own = model_info(group->model)->settings;
-    if (scenario->textbook && group->model != MODEL_ORCA)
-        return refuse_in(source,
-                         "groups[%d].model: textbook mode is ORCA alone; remove \"textbook\" to use %s",
-                         index, own->title);
-    for (int32_t model = 0; model < MODEL_COUNT; model++)
-        if (model != group->model && group->model_settings[model])
-            warn_in(source, "groups[%d].%s has no effect, since the group's model is %s", index,
-                    model_info(model)->settings->title, own->title);
-    if (!group->model_settings[group->model])
-        group->model_settings[group->model] = read_settings(source, own, NULL);
-    return group->model_settings[group->model] != NULL;
-}
-
-static bool check_group(const Source *source, const Scenario *scenario, int32_t index) {
-    Group *group = group_at(scenario, index);
-    Spawn *spawn = group->spawn;
-    if (!group->name)
-        group->name = arena_print(source->arena, source->error, "group%d", index);
-    if (spawn->polygon.count > 0 && spawn->count == 0)
-        return refuse_in(
-            source, "groups[%d].spawn.count: this key is missing; say how many to scatter in the polygon",
-            index);
-    if (spawn->polygon.count == 0 && spawn->count > 0)
-        return refuse_in(source, "groups[%d].spawn.count: a count goes with a polygon; remove it", index);
-    if (group->max_speed.low > 0 && group->speed.high > group->max_speed.high)
-        warn_in(source, "groups[%d].speed: %g m/s is above max_speed, %g m/s, which holds; raise that too",
-                index, group->speed.high, group->max_speed.high);
-    for (int32_t n = 0; group->goal && n < group->goal->exits.count; n++)
-        if (!tidy_polygon(source, &((Exit *)group->goal->exits.items)[n].polygon,
-                          "a polygon in groups[%d].goal.exits", index))
-            return false;
-    return group->name && tidy_polygon(source, &spawn->polygon, "groups[%d].spawn.polygon", index) &&
-           (!group->goal || tidy_polygon(source, &group->goal->polygon, "groups[%d].goal.polygon", index)) &&
-           check_prototypes(source, group, index) && check_model(source, scenario, group, index);
+    return tidy_polygon(source, &scenario->boundary, "boundary");
 }
 
 static bool check_preview(const Source *source, const PreviewOptions *preview) {
@@ -159,10 +118,10 @@ static uint64_t fingerprint(const cJSON *value, uint64_t *look) {
             continue;
         }
         uint64_t member = hash_bytes(fingerprint(item, look), item->string, strlen(item->string));
-        if (is_key(item, "cache") || is_key(item, "preview") || is_key(item, "prototypes"))
+        if (is_key(item, "cache") || is_key(item, "preview") || is_key(item, "prototypes") || is_key(item, "fixes") || is_key(item, "tilt"))
             *look += member;
         else if (!is_key(item, "frames") && !is_key(item, "description") && !is_key(item, "$schema") &&
-                 !is_key(item, "file"))
+                 !is_key(item, "file") && !is_key(item, "samples") && !is_key(item, "policy"))
             members += member;
     }
     return hash_word(hash, members);
@@ -189,8 +148,6 @@ Scenario *read_scenario(const Source *source, const char *text, const char *cons
     if (scenario)
         scenario->fingerprint = fingerprint(root, &scenario->look);
     cJSON_Delete(root);
-    ok = scenario && check_obstacles(source, scenario) && check_preview(source, scenario->preview);
-    for (int32_t n = 0; ok && n < scenario->groups.count; n++)
-        ok = check_group(source, scenario, n);
+    ok = scenario && check_obstacles(source, scenario) && check_terrain(source, scenario->terrain) && check_preview(source, scenario->preview) && check_groups(source, scenario);
     return ok ? scenario : NULL;
 }

@@ -1,18 +1,12 @@
 /* Scattering a group in a polygon without overlap: at random where there is room, else on a jittered lattice.
  */
-#include "elementary.h"
-#include "random.h"
-#include "scene/scene.h"
+#include "scene/patch.h"
+#include "scene/stage.h"
 
 #define HEX_ROW 0.8660254f  /* the height of a row of a hexagonal lattice, in spacings */
 #define DART_COVERAGE 0.45f /* of the ground: random throws seldom find room beyond this */
 
-enum {
-    DRAW_X = 16,
-    DRAW_Y,
-    DRAW_KEEP,
-    WIDTH_SAMPLES = 512
-};
+enum { SURVEY_DARTS = 40000 };
 
 typedef struct Link {
     int32_t person, next;
@@ -24,34 +18,50 @@ typedef struct Scatter {
     int32_t count;
     uint32_t seed;
     float radius; /* the group's largest */
-    Region region;
-    float *crossings;
+    Patch patch;
     Lattice lattice;
     int32_t *heads; /* for each cell, 1 + the first link to those who could touch a member in it */
     Link *links;
     int32_t link_count;
 } Scatter;
 
-static bool refuse_count(SceneBuild *build, int32_t group, double most) {
-    return refuse_in(&build->source,
-                     "groups[%d].spawn.count: %lld agents do not fit in the polygon, which has room for "
-                     "about %.0f; enlarge it, or lower the count or the radius",
-                     group, (long long)group_at(build->scene->scenario, group)->spawn->count, most);
+static bool refuse_count(SceneBuild *build, int32_t index, double count, double most) {
+    const Spawn *spawn = group_at(build->scene->scenario, index)->spawn;
+    return refuse_in(&build->source, "groups[%d].spawn.%s: %.0f agents do not fit in the %s, which has room for about %.0f; enlarge it, or lower the count or the radius", index,
+                     spawn->count ? "count" : "density", count, spawn->image ? "image" : spawn->curve.count ? "curve's width" : "polygon", most);
 }
 
-bool may_fit(SceneBuild *build, int32_t index) {
+/* The share of a patch that is not inside an obstacle. */
+static double open_share(const ThrongScene *scene, const Patch *patch) {
+    double thrown = 0, open = 0;
+    Vec2 point;
+    for (int32_t dart = 0; dart < SURVEY_DARTS; dart++)
+        if (throw_dart(patch, 1, dart, &point)) {
+            thrown++;
+            open += solid_at(&scene->ground, point) == ON_OPEN_GROUND;
+        }
+    return open / fmax(thrown, 1);
+}
+
+bool count_to_scatter(SceneBuild *build, int32_t index, int64_t *count) {
     const Group *group = group_at(build->scene->scenario, index);
-    const Vec2 *vertices = localize(build, group->spawn->polygon, "groups[%d].spawn.polygon", index);
-    if (!vertices)
+    Patch patch;
+    if (!open_patch(build, index, &patch))
         return false;
-    Vec2 size = box_size(box_of(vertices, group->spawn->polygon.count));
-    arena_release(build->source.arena, vertices);
+    Vec2 size = box_size(patch.region.box);
     double spacing = 2 * group->radius.low, most = (size.x / spacing + 1) * (size.y / spacing / HEX_ROW + 1);
-    return (double)group->spawn->count <= fmax(most, 1e5) || refuse_count(build, index, most);
+    double wanted = group->spawn->count ? (double)group->spawn->count : fmax(round(group->spawn->density * patch.area * open_share(build->scene, &patch)), 1);
+    *count = (int64_t)fmin(wanted, MAX_AGENTS + 1.0);
+    return wanted <= fmax(most, 1e5) || refuse_count(build, index, wanted, most);
+}
+
+static void put_at(Person *person, Vec2 point) {
+    person->x = point.x;
+    person->y = point.y;
 }
 
 static bool occupy(Scatter *scatter, const Person *person) {
-    Quad spot = point_as_segment(person->position);
+    Quad spot = point_as_segment(position_of(person));
     float reach = person->radius + scatter->radius;
     CellSpan rows = rows_near(&scatter->lattice, spot, reach),
              columns = columns_near(&scatter->lattice, spot, reach, 0);
@@ -74,11 +84,11 @@ static bool occupy_others(Scatter *scatter) {
     memset(scatter->heads, 0, arena_block_size(scatter->heads));
     scatter->link_count = 0;
     for (int32_t n = 0; n < scatter->count; n++)
-        scatter->members[n].position = vec2(NAN, NAN);
+        put_at(&scatter->members[n], vec2(NAN, NAN));
     for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
-        Box near = box_union(EMPTY_BOX, scatter->region.box, person->radius + scatter->radius);
-        Vec2 at = person->position;
-        if (at.x > near.low.x && at.x < near.high.x && at.y > near.low.y && at.y < near.high.y &&
+        Box near = box_union(EMPTY_BOX, scatter->patch.region.box, person->radius + scatter->radius);
+        Vec2 at = position_of(person);
+        if (!person->enters && at.x > near.low.x && at.x < near.high.x && at.y > near.low.y && at.y < near.high.y &&
             !occupy(scatter, person))
             return false;
     }
@@ -91,47 +101,22 @@ static bool is_free(const Scatter *scatter, Vec2 point, float radius) {
                    lattice_column(&scatter->lattice, point.x);
     for (int32_t link = scatter->heads[cell]; link > 0; link = scatter->links[link - 1].next) {
         const Person *other = &scene->blueprint.people[scatter->links[link - 1].person];
-        if (length_squared(subtract(other->position, point)) < square(radius + other->radius))
+        if (length_squared(subtract(position_of(other), point)) < square(radius + other->radius))
             return false;
     }
-    return solid_at(&scene->ground, point) == ON_OPEN_GROUND &&
-           wall_clearance(&scene->blueprint.step.walls, point, radius, NULL) >= radius;
-}
-
-static float height_at(const Scatter *scatter, float share) {
-    return scatter->region.box.low.y + share * box_size(scatter->region.box).y;
-}
-
-static float width_at(const Scatter *scatter, float y) {
-    float width = 0;
-    for (int32_t n = region_crossings(&scatter->region, y, scatter->crossings); n >= 2; n -= 2)
-        width += scatter->crossings[n - 1] - scatter->crossings[n - 2];
-    return width;
-}
-
-/* A throw lands on a row in proportion to its width, so that a long diagonal strip wastes none. */
-static bool throw_dart(const Scatter *scatter, int32_t dart, float widest, Vec2 *point) {
-    point->y = height_at(scatter, random_unit(scatter->seed, dart, DRAW_Y));
-    float along = widest * random_unit(scatter->seed, dart, DRAW_X);
-    for (int32_t n = region_crossings(&scatter->region, point->y, scatter->crossings); n >= 2; n -= 2) {
-        point->x = scatter->crossings[n - 2] + along;
-        if (point->x < scatter->crossings[n - 1])
-            return true;
-        along = point->x - scatter->crossings[n - 1];
-    }
-    return false;
+    return has_room(scene, point, radius) && is_clear_of_movers(scatter->build, point, radius);
 }
 
 /* Returns how many were placed. It gives up when throws stop finding room. */
-static int32_t throw_darts(Scatter *scatter, float widest) {
+static int32_t throw_darts(Scatter *scatter) {
     int32_t placed = 0;
     int64_t credit = 20000;
     for (int32_t dart = 0; placed < scatter->count && credit-- > 0 && dart < INT32_MAX; dart++) {
         Person *member = &scatter->members[placed];
         Vec2 point;
-        if (!throw_dart(scatter, dart, widest, &point) || !is_free(scatter, point, member->radius))
+        if (!throw_dart(&scatter->patch, scatter->seed, dart, &point) || !is_free(scatter, point, member->radius))
             continue;
-        member->position = point;
+        put_at(member, point);
         if (!occupy(scatter, member))
             break;
         placed++;
@@ -144,29 +129,29 @@ static int32_t throw_darts(Scatter *scatter, float widest) {
  * share. */
 static int64_t visit_sites(const Scatter *scatter, float spacing, int64_t sites) {
     float slack = 0.35f * (spacing - 2 * scatter->radius), pitch = HEX_ROW * spacing;
-    int32_t rows = (int32_t)(box_size(scatter->region.box).y / pitch * 0.9999f) + 1, placed = 0;
-    float bottom = height_at(scatter, 0.5f) - 0.5f * (float)(rows - 1) * pitch;
+    int32_t rows = (int32_t)(box_size(scatter->patch.region.box).y / pitch * 0.9999f) + 1, placed = 0;
+    float bottom = patch_height(&scatter->patch, 0.5f) - 0.5f * (float)(rows - 1) * pitch;
     int64_t found = 0;
     uint32_t site = 0;
     for (int32_t row = 0; row < rows; row++) {
         float y = bottom + (float)row * pitch,
-              left = scatter->region.box.low.x + (row & 1 ? 0.5f * spacing : 0) + 1e-3f * spacing;
-        for (int32_t n = region_crossings(&scatter->region, y, scatter->crossings); n >= 2; n -= 2)
-            for (int32_t column = floor_to_int((scatter->crossings[n - 2] - left) / spacing) + 1;
-                 left + (float)column * spacing <= scatter->crossings[n - 1]; column++) {
+              left = scatter->patch.region.box.low.x + (row & 1 ? 0.5f * spacing : 0) + 1e-3f * spacing;
+        for (int32_t n = region_crossings(&scatter->patch.region, y, scatter->patch.crossings); n >= 2; n -= 2)
+            for (int32_t column = floor_to_int((scatter->patch.crossings[n - 2] - left) / spacing) + 1;
+                 left + (float)column * spacing <= scatter->patch.crossings[n - 1]; column++) {
                 Int key = (Int)site++;
                 Vec2 center = {left + (float)column * spacing, y};
                 Vec2 point = add_scaled(center,
                                         vec2(random_unit(scatter->seed, key, DRAW_X) - 0.5f,
                                              random_unit(scatter->seed, key, DRAW_Y) - 0.5f),
                                         2 * slack);
-                point = region_contains(&scatter->region, point) ? point : center;
+                point = region_contains(&scatter->patch.region, point) ? point : center;
                 if (!is_free(scatter, point, scatter->radius))
                     continue;
                 if (sites > 0 &&
                     (double)random_unit(scatter->seed, key, DRAW_KEEP) * (double)(sites - found) <
                         scatter->count - placed)
-                    scatter->members[placed++].position = point;
+                    put_at(&scatter->members[placed++], point);
                 found++;
             }
     }
@@ -183,41 +168,31 @@ static bool fill_lattice(Scatter *scatter, int32_t group, float area) {
             return visit_sites(scatter, spacing, sites) > 0;
         /* A polygon that is nearly all obstacle is not searched to the last corner. */
         if (spacing == tightest || area / square(spacing) > 200.0f * (float)scatter->count + 1e6f)
-            return refuse_count(scatter->build, group, (double)sites);
+            return refuse_count(scatter->build, group, scatter->count, (double)sites);
         spacing *= clamp(root((float)sites / (float)scatter->count), 0.5f, 0.98f);
     }
 }
 
 bool scatter_group(SceneBuild *build, int32_t group) {
     const Crew *crew = &build->scene->crews[group];
-    Points polygon = group_at(build->scene->scenario, group)->spawn->polygon;
     Scatter scatter = {.build = build,
                        .members = build->scene->blueprint.people + crew->first,
                        .count = crew->count,
                        .seed = crew->seed,
                        .radius = crew->largest_radius};
     ThrongError *error = build->source.error;
-    const Vec2 *vertices = localize(build, polygon, "groups[%d].spawn.polygon", group);
-    if (!vertices || !make_region(&build->scratch, &scatter.region, vertices, polygon.count, error) ||
-        !ALLOCATE(&build->scratch, scatter.crossings, polygon.count, error))
+    if (!open_patch(build, group, &scatter.patch))
         return false;
-    scatter.lattice = lattice_over(scatter.region.box, 6 * scatter.radius, 2.0 * crew->count + 65536);
+    scatter.lattice = lattice_over(scatter.patch.region.box, 6 * scatter.radius, 2.0 * crew->count + 65536);
     if (!ALLOCATE(&build->scratch, scatter.heads, scatter.lattice.columns * scatter.lattice.rows, error))
         return false;
 
-    float widest = 0, area = 0;
     double covered = 0;
-    for (int n = 0; n < WIDTH_SAMPLES; n++) {
-        float width = width_at(&scatter, height_at(&scatter, ((float)n + 0.5f) / WIDTH_SAMPLES));
-        widest = maximum(widest, width);
-        area += width * box_size(scatter.region.box).y / WIDTH_SAMPLES;
-    }
     for (int32_t n = 0; n < scatter.count; n++)
         covered += PI * square(scatter.members[n].radius);
-    bool roomy = covered < DART_COVERAGE * area || scatter.count < 10000;
-    bool placed =
-        (roomy && occupy_others(&scatter) && throw_darts(&scatter, widest) == scatter.count) ||
-        (error->status == THRONG_OK && occupy_others(&scatter) && fill_lattice(&scatter, group, area));
+    bool painted = scatter.patch.shares != NULL, roomy = covered < DART_COVERAGE * scatter.patch.area || scatter.count < 10000;
+    int32_t thrown = (roomy || painted) && occupy_others(&scatter) ? throw_darts(&scatter) : 0;
+    bool placed = thrown == scatter.count || (error->status == THRONG_OK && (painted ? refuse_count(build, group, scatter.count, thrown) : occupy_others(&scatter) && fill_lattice(&scatter, group, scatter.patch.area)));
     arena_free(&build->scratch);
     return placed;
 }

@@ -1,5 +1,4 @@
-/* A scenario file as structs, in the file's own coordinates. The tables in scenario.c document each member.
- */
+/* A scenario file as structs, in the file's own coordinates. The tables in keys/ document each member. */
 #pragma once
 
 #include "models/models.h"
@@ -9,37 +8,138 @@ enum {
     MAX_AGENTS = 50000000,
     MAX_GROUPS = 65535,
     MAX_VERTICES = 1000000, /* of all walls together */
-    MAX_EXITS = 256,
+    MAX_EXITS = 128,
     MAX_PROTOTYPES = 256, /* in one group */
+    MAX_STATES = 64,
 };
 
 #define MIN_RADIUS 0.01 /* m */
 #define MAX_RADIUS 100.0
 #define MAX_SPEED 200.0 /* m/s */
+#define MAX_TIME 1e6    /* s */
+
+#define ITEM(Type, list, index) ((Type *)(list).items + (index))
+
+/* ---- The ground ---- */
+
+enum { UP_Z, UP_Y };
 
 typedef struct Circle {
     Points center;
     double radius;
 } Circle;
 
+/* Laid on the ground between two corners, with its top edge towards +y. */
+typedef struct GroundImage {
+    const char *file;
+    Points corners;
+} GroundImage;
+
+typedef struct MeshFile {
+    const char *file;
+    int32_t up_axis;
+    double meters_per_unit, cell_size;
+    Range between;
+} MeshFile;
+
+typedef struct ObstacleKey {
+    double time, angle;
+    Points offset;
+} ObstacleKey;
+
+typedef struct Period {
+    double from, until;
+} Period;
+
 typedef struct Obstacle {
-    Points polygon, wall;
+    Points polygon, wall, pivot;
     Circle *circle;
+    MeshFile *mesh;
+    GroundImage *mask;
+    List keys, open;
 } Obstacle;
 
+typedef struct TerrainOptions {
+    GroundImage *image;
+    MeshFile *mesh;
+    Range heights;
+    double max_slope, slowing;
+} TerrainOptions;
+
+/* ---- Groups ---- */
+
+typedef struct GridOptions {
+    Points center;
+    int64_t rows, columns;
+    double spacing, row_spacing, facing;
+} GridOptions;
+
 typedef struct Spawn {
-    Points points, polygon;
-    int64_t count;
+    Points points, polygon, curve;
     const char *file;
+    GridOptions *grid;
+    GroundImage *image;
+    bool in_formation;
+    int64_t count;
+    double density, width, jitter, rate, start, until;
 } Spawn;
 
 typedef struct Exit {
     Points point, polygon;
 } Exit;
 
+typedef struct GuidePath {
+    Points points;
+    double width;
+} GuidePath;
+
+typedef struct Waypoint {
+    Points point;
+    double radius;
+    Range wait;
+} Waypoint;
+
+typedef struct Wander {
+    Points polygon;
+    Range wait;
+} Wander;
+
+enum { SHAPE_RANKS, SHAPE_WEDGE, SHAPE_RING, SHAPE_OUTLINE, SHAPE_POINTS };
+
+typedef struct Shape {
+    int32_t kind;
+    int64_t columns;
+    double spacing, row_spacing, radius, at, takes;
+    Points points;
+} Shape;
+
+typedef struct Formation {
+    List shapes;
+    Points path;
+    double speed, start, facing;
+} Formation;
+
+typedef struct TrackKey {
+    double time;
+    Points point;
+} TrackKey;
+
+/* What is chased or fled. */
+typedef struct Quarry {
+    Points point;
+    List track;
+    const char *group;
+    double distance;
+} Quarry;
+
 typedef struct Goal {
     Points point, points, offset, polygon;
-    List exits;
+    List exits, waypoints, track;
+    GuidePath *path;
+    Wander *wander;
+    Formation *formation;
+    Quarry *chase, *flee;
+    bool stand, loop;
 } Goal;
 
 typedef struct Prototype {
@@ -47,35 +147,59 @@ typedef struct Prototype {
     double weight, scale, radius;
 } Prototype;
 
-enum {
-    ARRIVAL_STOP,
-    ARRIVAL_LEAVE
-};
-enum {
-    NAVIGATION_AUTO,
-    NAVIGATION_STRAIGHT
-};
+typedef struct Near {
+    const char *group, *state;
+    double distance;
+} Near;
 
+typedef struct CueOptions {
+    const char *become;
+    bool leave, arrived;
+    Texts in;
+    double at, from, until, after, chance;
+    Points region;
+    Near *near;
+    Range delay;
+} CueOptions;
+
+enum { ARRIVAL_STOP, ARRIVAL_LEAVE };
+enum { NAVIGATION_AUTO, NAVIGATION_STRAIGHT };
+
+/* A group, or one of its states: that starts as a copy of the group, under its own name. */
 typedef struct Group {
-    const char *name;
+    const char *name, *state;
     int32_t model, on_arrival, navigation;
     Spawn *spawn;
     Goal *goal;
-    Range radius, speed, max_speed, heading;
-    double acceleration_time, stride, exit_crowding;
+    Range radius, speed, max_speed, heading, delay;
+    double acceleration_time, stride, exit_crowding, priority, tilt;
     bool slow_in_crowds;
-    List prototypes;
+    List prototypes, states, cues;
     void *model_settings[MODEL_COUNT];
+    /* Not from the file: */
+    const char *place; /* its path, for messages */
+    int32_t steering;
+    int32_t group, clip;
+    int32_t first_state; /* the role of the group's states[0] */
 } Group;
+
+/* ---- The shot ---- */
+
+typedef struct SinkOptions {
+    Points polygon;
+    double from, until;
+    Texts groups;
+} SinkOptions;
+
+typedef struct FixOptions {
+    List ids; /* of int64_t */
+    bool hide;
+    double offset[3], from, until;
+} FixOptions;
 
 typedef struct FieldOptions {
     double cell_size;
 } FieldOptions;
-
-enum {
-    UP_Z,
-    UP_Y
-};
 
 typedef struct CacheOptions {
     int32_t up_axis;
@@ -87,11 +211,7 @@ typedef struct CameraOptions {
     double position[3], target[3], field_of_view;
 } CameraOptions;
 
-enum {
-    COLOR_BY_GROUP,
-    COLOR_BY_SPEED,
-    COLOR_BY_DENSITY
-};
+enum { COLOR_BY_GROUP, COLOR_BY_SPEED, COLOR_BY_DENSITY, COLOR_BY_STATE };
 
 typedef struct PreviewOptions {
     int64_t width, height;
@@ -107,27 +227,68 @@ typedef struct Scenario {
     double fps;
     bool textbook;
     Points boundary;
-    List obstacles, groups;
+    TerrainOptions *terrain;
+    List obstacles, groups, sinks, fixes;
     FieldOptions *fields;
     CacheOptions *cache;
     PreviewOptions *preview;
+    /* Not from the file: */
+    Group **parts; /* one for each role: the groups, and then their states */
+    int32_t part_count;
+    Texts clips;          /* the names of all states */
     uint64_t fingerprint; /* of every value that shapes the motion, so not of `frames` */
     uint64_t look;        /* of those that only shape the output */
 } Scenario;
 
-extern const SettingTable scenario_settings;
+/* ---- keys/ ---- */
+
+#define POLYGON .low = 3, .high = MAX_VERTICES
+#define SECONDS .unit = "s", .low = 0, .high = MAX_TIME
+#define NAME .low = 1, .high = 255
+
+extern const SettingTable scenario_settings, obstacle_settings, terrain_settings, image_settings, group_settings, goal_settings, spawn_settings;
+
+/* ---- read_scenario.c, check_groups.c, copies.c ---- */
 
 /* Parses the text, applies the overrides and checks all that can be checked before anything is built. */
-Scenario *read_scenario(const Source *source, const char *text, const char *const *overrides,
-                        int32_t override_count);
+Scenario *read_scenario(const Source *source, const char *text, const char *const *overrides, int32_t override_count);
+
+/* Opens a closed polygon, and refuses one without an inside. The rest is the path to it. */
+PRINTF_LIKE(3) bool tidy_polygon(const Source *source, Points *polygon, const char *owner, ...);
+void drop_repeats(Points *line);
+bool check_corners(const Source *source, const GroundImage *image, const char *place, const char *key);
+/* Each item starts with its time. */
+bool check_times(const Source *source, List keys, size_t size, const char *place, const char *key);
+
+bool check_groups(const Source *source, Scenario *scenario);
+bool list_parts(const Source *source, Scenario *scenario);
+
+/* Lays copies of the scenario side by side in one, each with other random draws. */
+Scenario *read_copies(const Source *source, const char *text, const char *const *overrides, int32_t override_count, int32_t copies);
 
 static inline Group *group_at(const Scenario *scenario, int32_t index) {
-    return (Group *)scenario->groups.items + index;
+    return ITEM(Group, scenario->groups, index);
 }
 
 static inline Obstacle *obstacle_at(const Scenario *scenario, int32_t index) {
-    return (Obstacle *)scenario->obstacles.items + index;
+    return ITEM(Obstacle, scenario->obstacles, index);
 }
+
+static inline bool is_moving(const Obstacle *obstacle) {
+    return obstacle->keys.count > 0 || obstacle->open.count > 0;
+}
+
+static inline double or_else(double value, double fallback) {
+    return isnan(value) ? fallback : value;
+}
+
+/* The first group of that name; -1 if there is none. */
+int32_t find_group(const Scenario *scenario, const char *name);
+/* The role of a group's state; -1 if it has none of that name. */
+int32_t find_state(const Group *group, const char *name);
+
+/* One that the agents of a table may have is ERRAND_PLACE. */
+Errand errand_of(const Group *part);
 
 /* The goals that a whole group shares: its exits, or its one point or polygon. */
 int32_t exit_count(const Group *group);

@@ -1,5 +1,5 @@
 /* Building a scene, stage by stage. */
-#include "scene/scene.h"
+#include "scene/stage.h"
 
 #include <stdio.h>
 
@@ -11,20 +11,17 @@ bool is_in_range(const ThrongScene *scene, Point point) {
     return fabs(point.x - scene->origin.x) <= MAX_DISTANCE && fabs(point.y - scene->origin.y) <= MAX_DISTANCE;
 }
 
-Vec2 *localize(SceneBuild *build, Points points, const char *place, int32_t index) {
+bool check_range(SceneBuild *build, Point point, const char *place, const char *key) {
+    return is_in_range(build->scene, point) || refuse_in(&build->source, "%s%s%s: (%.10g, %.10g) is more than %g km from the crowd; check that it is in metres", place, *key ? "." : "", key, point.x, point.y, MAX_DISTANCE / 1000);
+}
+
+Vec2 *localize(SceneBuild *build, Points points, const char *place, const char *key) {
     Vec2 *local;
-    if (!ALLOCATE(build->source.arena, local, points.count, build->source.error))
+    if (!ALLOCATE(&build->scratch, local, points.count, build->source.error))
         return NULL;
     for (int32_t n = 0; n < points.count; n++) {
-        if (!is_in_range(build->scene, points.at[n])) {
-            char path[80];
-            snprintf(path, sizeof path, place, index);
-            (void)refuse_in(
-                &build->source,
-                "%s: (%.10g, %.10g) is more than %g km from the crowd; check that it is in metres", path,
-                points.at[n].x, points.at[n].y, MAX_DISTANCE / 1000);
+        if (!check_range(build, points.at[n], place, key))
             return NULL;
-        }
         local[n] = local_point(build->scene, points.at[n]);
     }
     return local;
@@ -39,15 +36,60 @@ const char *resolve_path(const ThrongScene *scene, Arena *arena, const char *pat
     return resolved;
 }
 
-static void take_fingerprint(ThrongScene *scene) {
-    scene->fingerprint = scene->scenario->fingerprint;
-    for (int32_t id = 0; id < scene->blueprint.count; id++) /* tables are not part of the scenario's text */
-        scene->fingerprint =
-            hash_bytes(scene->fingerprint, &scene->blueprint.people[id], offsetof(Person, state));
+bool open_input(SceneBuild *build, const char *file, Source *source) {
+    ThrongScene *scene = build->scene;
+    *source = (Source){resolve_path(scene, &scene->arena, file, build->source.error), &build->scratch, build->source.listener, build->source.error};
+    if (!source->name || !RESERVE(&scene->arena, scene->inputs.at, scene->inputs.count + 1, source->error))
+        return false;
+    scene->inputs.at[scene->inputs.count++] = source->name;
+    return true;
 }
 
-static bool build_from(SceneBuild *build, const char *path, const char *text,
-                       const ThrongSceneOptions *options) {
+void note_contents(SceneBuild *build, const void *bytes, size_t size) {
+    build->scene->fingerprint = hash_bytes(build->scene->fingerprint, bytes, size);
+}
+
+/* The arrays have stopped growing. */
+static void finish_staging(SceneBuild *build) {
+    Blueprint *blueprint = &build->scene->blueprint;
+    Staging *staging = staging_of(build);
+    const Stagecraft *craft = build->craft;
+    staging->tracks = craft->tracks;
+    staging->keys = craft->keys;
+    staging->movers = craft->movers;
+    staging->mover_walls = craft->mover_walls;
+    staging->wall_marks = craft->wall_marks;
+    staging->legs = craft->legs;
+    staging->places = (const float *)craft->places;
+    staging->mouths = craft->mouths;
+    blueprint->step.navigation.targets = craft->targets;
+    blueprint->step.navigation.vertices = (const float *)craft->vertices;
+    blueprint->marks_at = take_memory(blueprint, 4 * MARK_QUADS * staging->track_count);
+}
+
+static bool check_textbook(SceneBuild *build) {
+    const Blueprint *blueprint = &build->scene->blueprint;
+    const Staging *staging = staging_of(build);
+    return !blueprint->step.textbook || !(blueprint->scripted || staging->track_count > 0 || staging->mouth_count > 0 || staging->ranked) ||
+           refuse_in(&build->source, "%s: that is ORCA alone, with no cues, delays, emitters, priorities, or goals and obstacles that move; remove it", "textbook");
+}
+
+static bool build_stages(SceneBuild *build) {
+    ThrongScene *scene = build->scene;
+    if (!choose_origin(build) || !build_ground(build) || !spawn_people(build) || !tune_step(build) || !equip_models(build) || !finish_walls(build) || !assign_goals(build) ||
+        !stage_errands(build) || !stage_cues(build) || !stage_fixes(build) || !stage_entries(build) || !check_textbook(build))
+        return false;
+    finish_staging(build);
+    note_contents(build, scene->blueprint.people, (size_t)scene->blueprint.count * sizeof(Person)); /* tables are not part of the scenario's text */
+    for (int32_t n = 0; n < staging_of(build)->mouth_count; n++)
+        note_contents(build, &build->craft->mouths[n].start, sizeof(float));
+    scene->fingerprint = hash_word(scene->fingerprint, scene->scenario->fingerprint);
+    return index_movers(build, build->craft->reach) && build_route_graphs(build);
+}
+
+static bool build_from(SceneBuild *build) {
+ const char *path = build->recipe->path, *text = build->recipe->text;
+ const ThrongSceneOptions *options = &build->recipe->options;
     ThrongScene *scene = build->scene;
     ThrongError *error = build->source.error;
     scene->name = build->source.name = arena_print(&scene->arena, error, "%s", path ? path : "the scenario");
@@ -55,31 +97,28 @@ static bool build_from(SceneBuild *build, const char *path, const char *text,
         arena_print(&scene->arena, error, "%.*s", path ? (int)(base_name(path) - path) : 0, path ? path : "");
     if (path && scene->name && scene->folder)
         text = read_text(&build->scratch, path, MAX_JSON_BYTES, &options->listener, error);
-    if (error->status != THRONG_OK)
+    if (error->status != THRONG_OK || !RESERVE(&scene->arena, scene->inputs.at, 1, error))
         return false;
+    scene->inputs.at[scene->inputs.count++] = scene->name;
     if (strlen(text) > MAX_JSON_BYTES)
         return refuse_in(&build->source, "the text is larger than the limit of %d MB", MAX_JSON_BYTES >> 20);
-    scene->scenario = read_scenario(&build->source, text, options->overrides, options->override_count);
+    scene->scenario = read_copies(&build->source, text, options->overrides, options->override_count, build->recipe->copies);
     arena_free(&build->scratch);
-    if (!scene->scenario || !choose_origin(build) || !build_ground(build) || !spawn_people(build) ||
-        !tune_step(build) || !finish_walls(build) || !assign_goals(build))
-        return false;
-    take_fingerprint(scene);
-    return true;
+    return scene->scenario && build_stages(build);
 }
 
-ThrongScene *build_scene(const char *path, const char *text, const ThrongSceneOptions *options,
-                         ThrongError *error) {
+ThrongScene *build_scene(const Recipe *recipe, ThrongError *error) {
+ const ThrongSceneOptions *options = &recipe->options;
     Arena arena = {0};
     ThrongScene *scene;
     if (!ALLOCATE(&arena, scene, 1, error))
         return NULL;
     scene->arena = arena;
     scene->references = 1;
-    SceneBuild build = {.scene = scene,
+    SceneBuild build = {.scene = scene, .recipe = recipe, .craft = &(Stagecraft){0},
                         .source = {NULL, &scene->arena, &options->listener, error},
                         .threads = usable_threads(options->threads)};
-    bool built = build_from(&build, path, text, options);
+    bool built = build_from(&build);
     arena_free(&build.scratch);
     if (!built)
         release_scene(scene);

@@ -13,6 +13,8 @@ typedef struct Outline {
     float radius; /* of a circle, which has one vertex */
     bool solid;   /* otherwise a thin wall, or the boundary */
     bool closed;
+    bool hole;     /* in an earlier outline of the same owner */
+    int32_t owner; /* an obstacle's number, or STEEP_GROUND */
 } Outline;
 
 static inline int32_t segment_count(const Outline *outline) {
@@ -20,17 +22,19 @@ static inline int32_t segment_count(const Outline *outline) {
 }
 
 typedef struct Ground {
-    Outline *outlines; /* the obstacles in order, then the boundary, then pinned agents */
-    int32_t count;
+    Outline *outlines; /* steep ground and fixed obstacles in order, then the boundary, then pinned agents */
+    int32_t count, obstacle_count, segments;
     const Region *boundary;
     CellIndex solids;
     Box box;
 } Ground;
 
 typedef struct Crew {
-    int32_t first, count; /* ids */
+    int32_t first, count; /* among the people */
+    int32_t first_id, id_count;
     uint32_t seed;
-    float largest_radius;
+    float largest_radius, smallest_radius;
+    bool emits, routed;
 } Crew;
 
 struct ThrongScene {
@@ -42,81 +46,137 @@ struct ThrongScene {
     Point origin;
     Ground ground;
     Crew *crews; /* one for each group */
-    GroupSettings *settings;
+    Role *roles;
     int32_t target_count, field_count;
+    int32_t moving_obstacles; /* the first movers; the rest are heroes */
+    bool synthetic_samples;
+    Texts inputs; /* the files that it was made from */
     Blueprint blueprint;
     uint64_t fingerprint; /* of all that shapes the motion */
 };
 
+/* A scene comes from a file, or from text if the path is null. */
+typedef struct Recipe {
+    const char *path, *text;
+    ThrongSceneOptions options;
+    int32_t copies;         /* side by side, for training; 0 is one */
+    const struct Recruit *recruits; /* in place of the first group's table */
+    int32_t recruit_count;
+    const Network *network; /* in place of any that the scenario names */
+} Recipe;
+
 /* What the builders below share. The source's arena is the scene's. */
 typedef struct SceneBuild {
     ThrongScene *scene;
+    const Recipe *recipe;
     Source source;
     Arena scratch;
+    struct Stagecraft *craft;
     int threads;
 } SceneBuild;
 
 /* ---- scene.c ---- */
 
-/* From a file, or from text if the path is null. */
-ThrongScene *build_scene(const char *path, const char *text, const ThrongSceneOptions *options,
-                         ThrongError *error);
+
+ThrongScene *build_scene(const Recipe *recipe, ThrongError *error);
 void release_scene(ThrongScene *scene);
 
-/* Brings points about the origin. `place` is their path, with %d for `index`. */
-Vec2 *localize(SceneBuild *build, Points points, const char *place, int32_t index);
+/* Brings points about the origin, in scratch memory. `place` and `key` are their path. */
+Vec2 *localize(SceneBuild *build, Points points, const char *place, const char *key);
+bool check_range(SceneBuild *build, Point point, const char *place, const char *key);
 bool is_in_range(const ThrongScene *scene, Point point);
 
 static inline Vec2 local_point(const ThrongScene *scene, Point point) {
     return vec2((float)(point.x - scene->origin.x), (float)(point.y - scene->origin.y));
 }
 
+static inline Point world_point(const ThrongScene *scene, Vec2 point) {
+    return (Point){scene->origin.x + point.x, scene->origin.y + point.y};
+}
+
+/* One that is known before the shot. */
+static inline bool has_own_goal(const ThrongScene *scene, const Person *person) {
+    int32_t errand = scene->roles[person->group].errand;
+    return person->state != STATE_STANDING && (errand == ERRAND_PLACE || errand == ERRAND_OFFSET);
+}
+
+static inline void set_goal(Person *person, Vec2 goal) {
+    person->goal_x = goal.x;
+    person->goal_y = goal.y;
+}
+
 /* A path from the scenario, as the process can open it. */
 const char *resolve_path(const ThrongScene *scene, Arena *arena, const char *path, ThrongError *error);
+
+/* A source in scratch memory for a file that the scenario names. No output may take that file's place. */
+bool open_input(SceneBuild *build, const char *file, Source *source);
+/* Adds what a file held to the fingerprint. */
+void note_contents(SceneBuild *build, const void *bytes, size_t size);
+
+/* ---- equip.c ---- */
+
+bool equip_models(SceneBuild *build);
 
 /* ---- ground.c ---- */
 
 bool build_ground(SceneBuild *build);
+/* The vertices must last as long as the scene. */
+bool add_outline(SceneBuild *build, const Vec2 *vertices, int32_t count, Outline outline);
 /* Adds the pinned agents to the walls, and indexes those for the kernels. */
 bool finish_walls(SceneBuild *build);
 
 enum {
     ON_OPEN_GROUND = -1,
     OUTSIDE_BOUNDARY = -2,
+    STEEP_GROUND = -3,
+    PINNED_AGENT = -4,
 };
 
-/* The solid outline that holds the point, or one of the above. */
+/* The obstacle that holds the point, or one of the above. */
 int32_t solid_at(const Ground *ground, Vec2 point);
 
 /* The distance to the nearest wall, up to `limit`. `away`, if given, receives the direction off that wall. */
 float wall_clearance(const Walls *walls, Vec2 point, float limit, Vec2 *away);
 
-/* ---- spawn.c, agent_table.c, scatter.c ---- */
+bool has_room(const ThrongScene *scene, Vec2 point, float radius);
+/* Moves a goal that is by a wall, or on one, to where a body can stand. False if there is no such place near. */
+bool make_standable(const ThrongScene *scene, Vec2 *goal, float radius);
+/* All that a mover ever covers. */
+Box swept_box(const Staging *staging, const Mover *mover);
+
+/* ---- spawn.c, agent_table.c, arrange.c, scatter.c ---- */
 
 /* One agent as a scenario gives it. NaN leaves a value to the group. */
 typedef struct Recruit {
     Point position, velocity, goal;
-    double radius, speed, max_speed;
+    double radius, speed, max_speed, enter;
 } Recruit;
+
+#define BLANK_RECRUIT ((Recruit){{NAN, NAN}, {NAN, NAN}, {NAN, NAN}, NAN, NAN, NAN, NAN})
 
 bool choose_origin(SceneBuild *build);
 bool spawn_people(SceneBuild *build);
 
+bool check_total(SceneBuild *build, int32_t group, double count);
 bool make_room(SceneBuild *build, int32_t group, int64_t count);
-/* Adds an agent to the group being spawned. `place` names it in messages, with %d for `index`. */
-bool enlist(SceneBuild *build, int32_t group, const Recruit *recruit, const char *place, int32_t index);
+/* Adds an agent to the group being spawned. `key` and `index` name it in messages; without a key, that is a line. */
+bool enlist(SceneBuild *build, int32_t group, const Recruit *recruit, const char *key, int32_t index);
 
 bool read_agent_table(SceneBuild *build, int32_t group);
 bool first_table_point(SceneBuild *build, int32_t group, Point *point);
 
-/* Refuses at once a count that the polygon could not hold even if it were empty. */
-bool may_fit(SceneBuild *build, int32_t group);
+bool arrange_group(SceneBuild *build, int32_t group);
+
+/* Refuses at once a count that the patch could not hold even if it were empty. */
+bool count_to_scatter(SceneBuild *build, int32_t group, int64_t *count);
+
 /* Places a group in its polygon, clear of everybody whose position is a number. */
 bool scatter_group(SceneBuild *build, int32_t group);
 
 /* ---- goals.c, fields.c, corners.c, oracle.c, tuning.c ---- */
 
 bool assign_goals(SceneBuild *build);
+bool build_route_graphs(SceneBuild *build);
 
 /* A direction field to make: to this target, for bodies of this radius. */
 typedef struct FieldOrder {

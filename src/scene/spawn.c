@@ -2,29 +2,24 @@
 #include <stdio.h>
 
 #include "base/hash.h"
-#include "elementary.h"
-#include "random.h"
-#include "scene/scene.h"
+#include "scene/stage.h"
 
 #define ORIGIN_STEP 64.0 /* m: a scene near zero keeps zero as its origin */
 
-enum {
-    DRAW_RADIUS,
-    DRAW_SPEED,
-    DRAW_MAX_SPEED,
-    DRAW_HEADING
-};
+static Points landmarks_of(const Group *group) {
+    const Spawn *spawn = group->spawn;
+    return spawn->grid ? spawn->grid->center : spawn->image ? spawn->image->corners : spawn->in_formation ? (Points){group->goal->formation->path.at, 1}
+           : spawn->points.count ? spawn->points : spawn->curve.count ? spawn->curve : spawn->polygon;
+}
 
 bool choose_origin(SceneBuild *build) {
     const Scenario *scenario = build->scene->scenario;
     Point low = {INFINITY, INFINITY}, high = {-INFINITY, -INFINITY}, first_row;
-    for (int32_t group = 0; group < scenario->groups.count; group++) {
-        const Spawn *spawn = group_at(scenario, group)->spawn;
-        if (spawn->file && !first_table_point(build, group, &first_row))
+    for (int32_t index = 0; index < scenario->groups.count; index++) {
+        const Group *group = group_at(scenario, index);
+        if (group->spawn->file && !first_table_point(build, index, &first_row))
             return false;
-        Points points = spawn->file           ? (Points){&first_row, 1}
-                        : spawn->points.count ? spawn->points
-                                              : spawn->polygon;
+        Points points = group->spawn->file ? (Points){&first_row, 1} : landmarks_of(group);
         for (int32_t n = 0; n < points.count; n++) {
             low = (Point){fmin(low.x, points.at[n].x), fmin(low.y, points.at[n].y)};
             high = (Point){fmax(high.x, points.at[n].x), fmax(high.y, points.at[n].y)};
@@ -32,8 +27,7 @@ bool choose_origin(SceneBuild *build) {
     }
     Point center = {(low.x + high.x) / 2, (low.y + high.y) / 2};
     if (fmax(fabs(center.x), fabs(center.y)) > 8 * ORIGIN_STEP)
-        build->scene->origin =
-            (Point){round(center.x / ORIGIN_STEP) * ORIGIN_STEP, round(center.y / ORIGIN_STEP) * ORIGIN_STEP};
+        build->scene->origin = (Point){round(center.x / ORIGIN_STEP) * ORIGIN_STEP, round(center.y / ORIGIN_STEP) * ORIGIN_STEP};
     return true;
 }
 
@@ -43,9 +37,8 @@ static uint32_t group_seed(const Scenario *scenario, int32_t group) {
     return (uint32_t)hash_bytes((uint64_t)scenario->seed, name, strlen(name));
 }
 
-static float given_or_drawn(double given, Range range, uint32_t seed, int32_t member, uint32_t purpose) {
-    return (float)(isnan(given) ? range.low + (range.high - range.low) * random_unit(seed, member, purpose)
-                                : given);
+static float given_or_drawn(double given, Range range, const Crew *crew, uint32_t purpose) {
+    return (float)(isnan(given) ? range.low + (range.high - range.low) * random_unit(crew->seed, crew->count, purpose) : given);
 }
 
 /* The agent's own goal, from its table row or its group. NaN if it has none. */
@@ -58,84 +51,80 @@ static Point own_goal(const Group *group, const Recruit *recruit, int32_t member
     return member < goal->points.count ? goal->points.at[member] : recruit->goal;
 }
 
-static bool check_place(SceneBuild *build, const Recruit *recruit, Point goal, const char *place,
-                        int32_t index) {
+static bool check_place(SceneBuild *build, const Group *group, const Recruit *recruit, Point goal, const char *key, int32_t index) {
     const ThrongScene *scene = build->scene;
-    bool scattered = isnan(recruit->position.x);
-    bool distant = (!scattered && !is_in_range(scene, recruit->position)) ||
-                   (!isnan(goal.x) && !is_in_range(scene, goal));
-    int32_t solid = scattered || distant ? ON_OPEN_GROUND
-                                         : solid_at(&scene->ground, local_point(scene, recruit->position));
+    bool placed = !isnan(recruit->position.x);
+    bool distant = (placed && !is_in_range(scene, recruit->position)) || (!isnan(goal.x) && !is_in_range(scene, goal));
+    int32_t solid = !placed || distant || errand_of(group) == ERRAND_TRACK ? ON_OPEN_GROUND : solid_at(&scene->ground, local_point(scene, recruit->position));
     if (!distant && solid == ON_OPEN_GROUND)
         return true;
-    char path[80];
-    snprintf(path, sizeof path, place, index);
+    char path[80], where[48];
+    if (key)
+        snprintf(path, sizeof path, "%s.%s[%d]", group->place, key, index);
+    else
+        snprintf(path, sizeof path, "line %d", index);
     if (distant)
-        return refuse_in(&build->source,
-                         "%s: the agent or its goal is more than %g km from the middle of the crowd; check "
-                         "that it is in metres",
-                         path, MAX_DISTANCE / 1000);
-    if (solid == OUTSIDE_BOUNDARY)
-        return refuse_in(&build->source, "%s: (%.10g, %.10g) lies outside the boundary; move it inside", path,
-                         recruit->position.x, recruit->position.y);
-    return refuse_in(&build->source,
-                     "%s: (%.10g, %.10g) lies inside obstacles[%d]; move it out of the obstacle", path,
-                     recruit->position.x, recruit->position.y, solid);
+        return refuse_in(&build->source, "%s: the agent or its goal is more than %g km from the middle of the crowd; check that it is in metres", path, MAX_DISTANCE / 1000);
+    snprintf(where, sizeof where, solid == OUTSIDE_BOUNDARY ? "outside the boundary" : solid == STEEP_GROUND ? "on ground that is too steep" : "inside obstacles[%d]", solid);
+    return refuse_in(&build->source, "%s: (%.10g, %.10g) lies %s; move it %s", path, recruit->position.x, recruit->position.y, where, solid == OUTSIDE_BOUNDARY ? "inside" : "out of the obstacle");
 }
 
-bool enlist(SceneBuild *build, int32_t group_index, const Recruit *recruit, const char *place,
-            int32_t index) {
+static float first_heading(const ThrongScene *scene, const Group *group, const Crew *crew) {
+    const Goal *goal = group->goal;
+    if (goal && goal->formation)
+        return angle_of(formation_start(scene, goal->formation).direction);
+    if (goal && goal->track.count > 1)
+        return angle_of(subtract(local_point(scene, *ITEM(TrackKey, goal->track, 1)->point.at), local_point(scene, *ITEM(TrackKey, goal->track, 0)->point.at)));
+    bool anyhow = group->heading.high - group->heading.low > 6.28;
+    return wrap_angle(given_or_drawn(group->spawn->grid && anyhow ? group->spawn->grid->facing : NAN, group->heading, crew, DRAW_HEADING));
+}
+
+bool enlist(SceneBuild *build, int32_t group_index, const Recruit *recruit, const char *key, int32_t index) {
     ThrongScene *scene = build->scene;
     const Group *group = group_at(scene->scenario, group_index);
     Crew *crew = &scene->crews[group_index];
     Point goal = own_goal(group, recruit, crew->count);
-    if (!check_place(build, recruit, goal, place, index))
+    if (!check_place(build, group, recruit, goal, key, index))
         return false;
-    uint32_t seed = crew->seed;
-    Person *person = &scene->blueprint.people[scene->blueprint.count++];
-    person->position = local_point(scene, recruit->position);
-    person->goal = isnan(goal.x) ? zero2() : local_point(scene, goal);
-    person->radius = given_or_drawn(recruit->radius, group->radius, seed, crew->count, DRAW_RADIUS);
-    person->speed = given_or_drawn(recruit->speed, group->speed, seed, crew->count, DRAW_SPEED);
-    person->max_speed =
-        given_or_drawn(recruit->max_speed, group->max_speed, seed, crew->count, DRAW_MAX_SPEED);
-    person->heading = wrap_angle(given_or_drawn(NAN, group->heading, seed, crew->count, DRAW_HEADING));
-    person->velocity = vec2(isnan(recruit->velocity.x) ? 0 : (float)recruit->velocity.x,
-                            isnan(recruit->velocity.y) ? 0 : (float)recruit->velocity.y);
-    if (!scene->scenario->textbook) {
-        person->speed = minimum(person->speed, person->max_speed);
-        person->velocity = limit_length(person->velocity, person->max_speed);
-    }
-    person->group = (uint16_t)group_index;
-    person->state = (group->goal || !isnan(goal.x)) && person->max_speed > 0 ? STATE_WALKING : STATE_STANDING;
-    crew->largest_radius = maximum(crew->largest_radius, person->radius);
-    crew->count++;
-    return true;
+    Errand errand = errand_of(group);
+    float max_speed = errand == ERRAND_TRACK ? 0 : given_or_drawn(recruit->max_speed, group->max_speed, crew, DRAW_MAX_SPEED), speed = given_or_drawn(recruit->speed, group->speed, crew, DRAW_SPEED);
+    Vec2 position = local_point(scene, recruit->position), aim = isnan(goal.x) ? zero2() : local_point(scene, goal);
+    Vec2 velocity = limit_length(vec2((float)or_else(recruit->velocity.x, 0), (float)or_else(recruit->velocity.y, 0)), scene->scenario->textbook ? ENDLESS : max_speed);
+    bool walks = (group->goal ? errand != ERRAND_NONE : !isnan(goal.x)) && max_speed > 0;
+    Person person = {position.x, position.y, velocity.x, velocity.y, aim.x, aim.y, given_or_drawn(recruit->radius, group->radius, crew, DRAW_RADIUS),
+                     scene->scenario->textbook ? speed : minimum(speed, max_speed), max_speed, first_heading(scene, group, crew), crew->first_id + crew->count,
+                     (uint16_t)group_index, walks ? STATE_WALKING : STATE_STANDING, false};
+    scene->blueprint.people[scene->blueprint.count++] = person;
+    crew->largest_radius = maximum(crew->largest_radius, person.radius);
+    crew->smallest_radius = minimum(crew->smallest_radius, person.radius);
+    crew->id_count = ++crew->count;
+    if (recruit->enter > 0 && max_speed == 0)
+        return refuse_in(&build->source, "line %d: a pinned agent cannot enter; raise its max_speed, or empty enter", index);
+    return !(recruit->enter > 0) || enter_later(build, recruit->enter);
+}
+
+bool check_total(SceneBuild *build, int32_t group, double count) {
+    return build->scene->blueprint.id_count + count <= MAX_AGENTS ||
+           refuse_in(&build->source, "groups[%d].spawn: the count of all agents passes the limit of %d; use fewer", group, MAX_AGENTS);
 }
 
 bool make_room(SceneBuild *build, int32_t group, int64_t count) {
     Blueprint *blueprint = &build->scene->blueprint;
-    if (blueprint->count + count > MAX_AGENTS)
-        return refuse_in(&build->source,
-                         "groups[%d].spawn: the count of all agents passes the limit of %d; use fewer", group,
-                         MAX_AGENTS);
-    return RESERVE(build->source.arena, blueprint->people, blueprint->count + count, build->source.error);
+    return check_total(build, group, (double)count) && RESERVE(build->source.arena, blueprint->people, blueprint->count + count, build->source.error);
+}
+
+static bool is_scattered(const Spawn *spawn) {
+    return isnan(spawn->rate) && (spawn->polygon.count > 0 || spawn->image || !isnan(spawn->width));
 }
 
 static bool enlist_group(SceneBuild *build, int32_t index) {
     const Spawn *spawn = group_at(build->scene->scenario, index)->spawn;
-    if (spawn->file)
-        return read_agent_table(build, index);
-    int64_t count = spawn->count + spawn->points.count;
-    char place[64];
-    snprintf(place, sizeof place,
-             spawn->count ? "groups[%d].goal.points[%%d]" : "groups[%d].spawn.points[%%d]", index);
-    bool ok = (spawn->count == 0 || may_fit(build, index)) && make_room(build, index, count);
-    Recruit recruit = {{NAN, NAN}, {NAN, NAN}, {NAN, NAN}, NAN, NAN, NAN};
-    for (int32_t n = 0; ok && n < count; n++) {
-        recruit.position = spawn->count ? recruit.position : spawn->points.at[n];
-        ok = enlist(build, index, &recruit, place, n);
-    }
+    if (!is_scattered(spawn))
+        return spawn->file ? read_agent_table(build, index) : isnan(spawn->rate) ? arrange_group(build, index) : enlist_emitter(build, index);
+    int64_t count;
+    bool ok = count_to_scatter(build, index, &count) && make_room(build, index, count);
+    for (int32_t n = 0; ok && n < count; n++)
+        ok = enlist(build, index, &BLANK_RECRUIT, "goal.points", n);
     return ok;
 }
 
@@ -149,12 +138,10 @@ static bool place_group(SceneBuild *build, int32_t index) {
         return true;
     Point offset = *goal->offset.at;
     if (fmax(fabs(offset.x), fabs(offset.y)) > MAX_DISTANCE)
-        return refuse_in(&build->source,
-                         "groups[%d].goal.offset: it is more than %g km; check that it is in metres", index,
-                         MAX_DISTANCE / 1000);
+        return refuse_in(&build->source, "groups[%d].goal.offset: it is more than %g km; check that it is in metres", index, MAX_DISTANCE / 1000);
     Person *people = scene->blueprint.people + scene->crews[index].first;
-    for (int32_t n = 0; n < scene->crews[index].count; n++)
-        people[n].goal = add(people[n].position, vec2((float)offset.x, (float)offset.y));
+    for (Person *person = people; person < people + scene->crews[index].count; person++)
+        set_goal(person, add(position_of(person), vec2((float)offset.x, (float)offset.y)));
     return true;
 }
 
@@ -165,18 +152,17 @@ bool spawn_people(SceneBuild *build) {
         return false;
     for (int32_t index = 0; index < scenario->groups.count; index++) {
         Crew *crew = &scene->crews[index];
-        *crew = (Crew){.first = scene->blueprint.count, .seed = group_seed(scenario, index)};
+        *crew = (Crew){.first = scene->blueprint.count, .first_id = scene->blueprint.id_count, .seed = group_seed(scenario, index), .smallest_radius = ENDLESS};
         if (!enlist_group(build, index))
             return false;
+        arena_free(&build->scratch);
+        scene->blueprint.id_count += crew->id_count;
         const Goal *goal = group_at(scenario, index)->goal;
-        if (goal && goal->points.count > 0 && goal->points.count != crew->count)
-            return refuse_in(
-                &build->source,
-                "groups[%d].goal.points: there are %d for %d agents; give one each, or use \"point\"", index,
-                goal->points.count, crew->count);
+        if (goal && goal->points.count > 0 && goal->points.count != crew->id_count)
+            return refuse_in(&build->source, "groups[%d].goal.points: there are %d for %d agents; give one each, or use \"point\"", index, goal->points.count, crew->id_count);
     }
     for (int32_t index = 0; index < scenario->groups.count; index++)
-        if (group_at(scenario, index)->spawn->count > 0 && !place_group(build, index))
+        if (is_scattered(group_at(scenario, index)->spawn) && !place_group(build, index))
             return false;
     return true;
 }

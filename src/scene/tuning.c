@@ -7,6 +7,8 @@
 #define MAX_STEP_RATE 500.0  /* Hz */
 #define STRIDE_SHARE 0.5     /* of its radius: the farthest that an agent moves in a step */
 #define TURN_TIME 0.5        /* s between slow decisions */
+#define LOOK_TIME 0.1 /* s between looks for those whom a cue watches */
+#define FORMATION_HURRY 1.5f
 #define SIZE_RATIO 2.5f      /* of radii within a size class */
 #define RESTING_DENSITY 0.5f /* the share of the ground that a crowd at rest covers */
 
@@ -22,7 +24,7 @@ int32_t band_radii(const ThrongScene *scene, bool routed_only, float ratio, int3
         for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count;
              person++)
             if (person->radius < below &&
-                (!routed_only || (person->state == STATE_WALKING && scene->settings[person->group].routed)))
+                (!routed_only || (person->max_speed > 0 && scene->crews[person->group].routed)))
                 top = maximum(top, person->radius);
         if (top == 0)
             break;
@@ -35,31 +37,34 @@ int32_t band_radii(const ThrongScene *scene, bool routed_only, float ratio, int3
     return count;
 }
 
-static void configure_group(ThrongScene *scene, int32_t index) {
-    const Group *group = group_at(scene->scenario, index);
-    const Crew *crew = &scene->crews[index];
-    GroupSettings *settings = &scene->settings[index];
-    *settings =
-        (GroupSettings){.model = group->model,
-                        .leaves = group->on_arrival == ARRIVAL_LEAVE,
-                        .slows_in_crowds = group->slow_in_crowds,
-                        .goes_straight = group->navigation == NAVIGATION_STRAIGHT,
-                        .acceleration_time = (float)group->acceleration_time,
-                        .inverse_stride = (float)(1 / group->stride),
-                        .gathering_radius = crew->largest_radius * root((float)crew->count / RESTING_DENSITY),
-                        .exit_crowding = (float)group->exit_crowding};
-    model_info(group->model)->configure(group->model_settings[group->model], settings);
-    scene->blueprint.models |= 1u << group->model;
-    scene->blueprint.leaves |= settings->leaves;
+static void configure_role(ThrongScene *scene, int32_t index) {
+    const Group *part = scene->scenario->parts[index];
+    const Crew *crew = &scene->crews[part->group];
+    Role *role = &scene->roles[index];
+    Errand errand = errand_of(part);
+    *role = (Role){.group = part->group, .clip = part->clip, .first_id = crew->first_id, .seed = crew->seed, .member_count = crew->id_count,
+                       .radii = {(float)part->radius.low, (float)part->radius.high}, .speeds = {(float)part->speed.low, (float)part->speed.high},
+                       .max_speeds = {(float)part->max_speed.low, (float)part->max_speed.high}, .delays = {(float)part->delay.low, (float)part->delay.high},
+                       .errand = errand, .goal = part->goal == group_at(scene->scenario, part->group)->goal ? part->group : index, .loops = part->goal && part->goal->loop,
+                       .leader = -1, .hurry = errand == ERRAND_FORMATION ? FORMATION_HURRY : 1, .priority = (float)part->priority, .tilt = (float)part->tilt,
+                       .model = part->model, .steering = part->steering, .policy = -1, .leaves = part->on_arrival == ARRIVAL_LEAVE,
+                       .slows_in_crowds = part->slow_in_crowds && errand != ERRAND_FORMATION, .goes_straight = part->navigation == NAVIGATION_STRAIGHT,
+                       .acceleration_time = (float)part->acceleration_time, .inverse_stride = (float)(1 / part->stride),
+                       .gathering_radius = crew->largest_radius * root((float)crew->id_count / RESTING_DENSITY), .exit_crowding = (float)part->exit_crowding};
+    scene->blueprint.scripted |= part->delay.high > 0 || part->states.count > 0;
+    scene->blueprint.step.staging.ranked |= part->priority != 0;
+    model_info(part->steering)->configure(part->model_settings[part->steering], role);
+    if (part->model != part->steering && model_info(part->model)->configure)
+        model_info(part->model)->configure(part->model_settings[part->model], role);
+    scene->blueprint.steerings |= 1u << part->steering;
+    scene->blueprint.models |= 1u << part->model;
+    scene->blueprint.leaves |= role->leaves;
 }
 
 static void size_grid(ThrongScene *scene, float typical_radius) {
     Grid *grid = &scene->blueprint.step.grid;
     grid->class_count = band_radii(scene, false, scene->scenario->textbook ? ENDLESS : SIZE_RATIO,
                                    MAX_SIZE_CLASSES, grid->class_radius);
-    for (grid->cell_count = 4096; grid->cell_count < 2.5 * scene->blueprint.count;)
-        grid->cell_count *= 2;
-    grid->row_stride = (int32_t)(grid->cell_count * 0.3819660112501051) | 1;
     /* Tall cells make the agents of a vector neighbours; narrow ones trim the runs that they search. */
     grid->inverse_width = 1 / (2 * typical_radius);
     grid->inverse_height = 1 / (8 * typical_radius);
@@ -70,18 +75,25 @@ bool tune_step(SceneBuild *build) {
     const Scenario *scenario = scene->scenario;
     Blueprint *blueprint = &scene->blueprint;
     Step *step = &blueprint->step;
-    if (!ALLOCATE(&scene->arena, scene->settings, scenario->groups.count, build->source.error))
+    if (!ALLOCATE(&scene->arena, scene->roles, scenario->part_count, build->source.error))
         return false;
     int32_t neighbors = scenario->textbook ? 1 : CONTACT_NEIGHBORS;
-    for (int32_t index = 0; index < scenario->groups.count; index++) {
-        configure_group(scene, index);
-        neighbors = max_int(neighbors, scene->settings[index].max_neighbors);
+    for (int32_t index = 0; index < scenario->part_count; index++) {
+        configure_role(scene, index);
+        neighbors = max_int(neighbors, scene->roles[index].max_neighbors);
     }
     double rate = MIN_STEP_RATE, top_speed = 0, inverse_radii = 0;
     for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
         rate = fmax(rate, person->max_speed / (STRIDE_SHARE * person->radius));
         top_speed = fmax(top_speed, person->max_speed);
         inverse_radii += 1 / person->radius;
+    }
+    for (int32_t index = 0; index < scenario->part_count; index++) {
+        const Role *role = &scene->roles[index];
+        if (index < scenario->groups.count && !scene->crews[index].emits)
+            continue;
+        rate = fmax(rate, role->max_speeds[1] / (STRIDE_SHARE * scene->crews[role->group].smallest_radius));
+        top_speed = fmax(top_speed, role->max_speeds[1]);
     }
     blueprint->steps_a_frame =
         scenario->textbook ? 1 : (int32_t)ceil(fmin(rate, MAX_STEP_RATE) / scenario->fps * 0.999);
@@ -92,12 +104,13 @@ bool tune_step(SceneBuild *build) {
             "frames: at %d steps a frame, the shot passes the limit of two billion steps; shorten it",
             blueprint->steps_a_frame);
 
-    step->groups = scene->settings;
+    step->roles = scene->roles;
     step->textbook = scenario->textbook;
     step->seed = (uint32_t)hash_word(0, (uint64_t)scenario->seed);
     step->dt = (float)(1 / rate);
     step->inverse_dt = (float)rate;
     step->ticks_a_turn = (uint32_t)ceil(TURN_TIME * rate);
+    step->ticks_a_look = (uint32_t)fmax(round(LOOK_TIME * rate), 1);
     step->search_margin = (float)fmax(1.25 * top_speed / rate, 0.01);
     size_grid(scene, (float)(blueprint->count / inverse_radii));
     step->neighbors.rows =

@@ -30,6 +30,10 @@ static void schema_of_value(const Setting *setting, int indent, Buffer *out) {
     case SETTING_TEXT:
         buffer_print(out, "\"type\": \"string\", \"minLength\": %.0f, \"maxLength\": %.0f", low, high);
         break;
+    case SETTING_INTEGERS:
+    case SETTING_TEXTS:
+        buffer_print(out, "\"type\": \"array\", \"minItems\": %.0f, \"maxItems\": %.0f, \"items\": {\"type\": \"%s\"}", low, high, setting->type == SETTING_TEXTS ? "string" : "integer");
+        break;
     case SETTING_RANGE:
         buffer_print(out,
                      "\"type\": [\"number\", \"array\"], \"minimum\": %.16g, \"maximum\": %.16g, "
@@ -74,7 +78,7 @@ static void schema_of_table(const SettingTable *table, int indent, Buffer *out) 
         buffer_print(out, "%s\n%*s\"%s\": {\"description\": \"%s", setting == first ? "" : ",", indent + 2,
                      "", setting->name, setting->help);
         buffer_print(out, setting->unit ? " In %s.\", " : "\", ", setting->unit);
-        if (setting->fallback)
+        if (setting->fallback && !table->inherits)
             buffer_print(out, "\"default\": %s, ", setting->fallback);
         schema_of_value(setting, indent + 2, out);
         buffer_add_text(out, "}");
@@ -95,6 +99,8 @@ static void describe_value(const Setting *setting, Buffer *out) {
                                         [SETTING_BOOLEAN] = "`true`, `false`",
                                         [SETTING_CHOICE] = "",
                                         [SETTING_TEXT] = "text",
+[SETTING_INTEGERS] = "%.0f to %.0f whole numbers",
+[SETTING_TEXTS] = "%.0f to %.0f names",
                                         [SETTING_RANGE] = "a number or `[low, high]`, %.16g to %.16g",
                                         [SETTING_TRIPLE] = "`[x, y, z]`",
                                         [SETTING_POINT] = "`[x, y]`",
@@ -110,8 +116,33 @@ static void describe_value(const Setting *setting, Buffer *out) {
         buffer_print(out, " %s", setting->unit);
 }
 
-void describe_as_markdown(const SettingTable *table, Buffer *out) {
+enum { MAX_TABLES = 128 };
+
+/* A table that several keys use is listed once. */
+typedef struct Listed {
+    const SettingTable *tables[MAX_TABLES];
+    int count;
+} Listed;
+
+/* One that inherits only names the keys that it shares with its owner. */
+static void list_inherited(const SettingTable *table, Buffer *out) {
+    buffer_print(out, "\n## %s\n\n`%s` is required. %s It may also have", table->title, table->settings->name, table->settings->help);
+    for (int n = 1; n < table->count; n++)
+        buffer_print(out, "%s`%s`", n == 1 ? " " : n + 1 < table->count ? ", " : " and ", table->settings[n].name);
+    buffer_add_text(out, ".\n");
+}
+
+static void list_table(const SettingTable *table, Listed *listed, Buffer *out) {
     const Setting *first = table->settings, *end = first + table->count;
+    for (int n = 0; n < listed->count; n++)
+        if (listed->tables[n] == table)
+            return;
+    listed->tables[listed->count] = table;
+    listed->count += listed->count + 1 < MAX_TABLES;
+    if (table->inherits) {
+        list_inherited(table, out);
+        return;
+    }
     buffer_print(out, "\n## %s\n\n| Key | Value | Default | Meaning |\n|---|---|---|---|\n", table->title);
     for (const Setting *setting = first; setting < end; setting++) {
         buffer_print(out, "| `%s` | ", setting->name);
@@ -127,5 +158,9 @@ void describe_as_markdown(const SettingTable *table, Buffer *out) {
     }
     for (const Setting *setting = first; setting < end; setting++)
         if (setting->table)
-            describe_as_markdown(setting->table, out);
+            list_table(setting->table, listed, out);
+}
+
+void describe_as_markdown(const SettingTable *table, Buffer *out) {
+    list_table(table, &(Listed){0}, out);
 }

@@ -77,3 +77,10 @@ cJSON *parse_json(const Source *source, const char *text) {
                   "this is not valid JSON; look here for a missing comma, colon, quote or bracket");
     return NULL;
 }
+
+void add_json_string(Buffer *out, const char *text) {
+    buffer_add_text(out, "\"");
+    for (const unsigned char *at = (const unsigned char *)text; *at; at++)
+        buffer_print(out, *at < ' ' ? "\\u%04x" : *at == '"' || *at == '\\' ? "\\%c" : "%c", *at);
+    buffer_add_text(out, "\"");
+}

@@ -3,6 +3,7 @@
 
 #include <cjson/cJSON.h>
 
+#include "base/buffer.h"
 #include "base/source.h"
 
 enum {
@@ -16,3 +17,6 @@ cJSON *parse_json(const Source *source, const char *text);
 /* Applies "PATH=VALUE". A list is entered by [index] or by .name; a value that is not JSON is text; null
  * removes. */
 bool override_json(const Source *source, cJSON *root, const char *assignment);
+
+/* With its quotes. */
+void add_json_string(Buffer *out, const char *text);

@@ -19,7 +19,7 @@ typedef struct Place {
 } Place;
 
 typedef struct Words {
-    char text[400];
+    char text[480];
 } Words;
 
 static Words spell(const Place *place) {
@@ -110,14 +110,19 @@ static bool read_range(const Source *source, const Place *place, const Setting *
            refuse_place(source, place, "%g is above %g; write [low, high]", range->low, range->high);
 }
 
+int32_t word_index(const char *word, const char *const *words) {
+    for (int32_t n = 0; words[n]; n++)
+        if (strcmp(words[n], word) == 0)
+            return n;
+    return -1;
+}
+
 static bool read_choice(const Source *source, const Place *place, const Setting *setting, const cJSON *item,
                         int32_t *choice) {
     if (!cJSON_IsString(item))
         return refuse_type(source, place, item, "a word in quotes");
-    for (*choice = 0; setting->choices[*choice]; ++*choice)
-        if (strcmp(setting->choices[*choice], item->valuestring) == 0)
-            return true;
-    return refuse_word(source, place, "value", item->valuestring, setting->choices);
+    *choice = word_index(item->valuestring, setting->choices);
+    return *choice >= 0 || refuse_word(source, place, "value", item->valuestring, setting->choices);
 }
 
 static bool read_string(const Source *source, const Place *place, const Setting *setting, const cJSON *item,
@@ -140,31 +145,39 @@ static bool read_string(const Source *source, const Place *place, const Setting 
 static bool read_object(const Source *source, const Place *place, const SettingTable *table,
                         const cJSON *object, char *block);
 
-static bool read_list(const Source *source, const Place *place, const Setting *setting, const cJSON *array,
-                      List *list) {
+static bool read_value(const Source *source, const Place *place, const Setting *setting, const cJSON *item, void *field, const char *owner);
+
+static bool read_element(const Source *source, const Place *place, const Setting *setting, const cJSON *item, void *element) {
+    static const Setting name = {.low = 1, .high = 255};
+    static const Setting whole = {.type = SETTING_INTEGER, .high = INT32_MAX};
+    int32_t choice;
+    if (setting->type == SETTING_INTEGERS)
+        return read_value(source, place, &whole, item, element, NULL);
+    if (setting->type == SETTING_TEXTS)
+        return (!setting->choices || read_choice(source, place, setting, item, &choice)) && read_string(source, place, &name, item, element);
+    return setting->table ? read_object(source, place, setting->table, item, element) : read_point(source, place, item, element);
+}
+
+static bool read_list(const Source *source, const Place *place, const Setting *setting, const cJSON *array, List *list, const char *owner) {
+    bool texts = setting->type == SETTING_TEXTS;
     if (!cJSON_IsArray(array))
-        return refuse_type(source, place, array,
-                           setting->table ? "a list, [{...}, {...}]" : "a list of points, [[x, y], [x, y]]");
+        return refuse_type(source, place, array, setting->table ? "a list, [{...}, {...}]" : texts ? "a list of names in quotes" : setting->type == SETTING_INTEGERS ? "a list of whole numbers" : "a list of points, [[x, y], [x, y]]");
     list->count = cJSON_GetArraySize(array);
     if (list->count < setting->low || list->count > setting->high)
-        return refuse_place(source, place, "the list holds %d; give from %.0f to %.0f", list->count,
-                            setting->low, setting->high);
-    size_t size = setting->table ? setting->table->size : sizeof(Point);
+        return refuse_place(source, place, "the list holds %d; give from %.0f to %.0f", list->count, setting->low, setting->high);
+    size_t size = setting->table ? setting->table->size : texts ? sizeof(char *) : setting->type == SETTING_INTEGERS ? sizeof(int64_t) : sizeof(Point);
     list->items = arena_allocate(source->arena, (size_t)list->count, size, source->error);
+    for (int32_t n = 0; list->items && setting->table && setting->table->inherits && n < list->count; n++)
+        memcpy((char *)list->items + (size_t)n * size, owner, size);
     const cJSON *item = array->child;
-    for (int32_t n = 0; list->items && n < list->count; n++, item = item->next) {
-        Place inner = {place, NULL, n};
-        void *element = (char *)list->items + (size_t)n * size;
-        if (setting->table ? !read_object(source, &inner, setting->table, item, element)
-                           : !read_point(source, &inner, item, element))
+    for (int32_t n = 0; list->items && n < list->count; n++, item = item->next)
+        if (!read_element(source, &(Place){place, NULL, n}, setting, item, (char *)list->items + (size_t)n * size))
             return false;
-    }
     return list->items != NULL;
 }
 
-static bool read_value(const Source *source, const Place *place, const Setting *setting, const cJSON *item,
-                       void *field) {
-    double number = 0;
+static bool read_value(const Source *source, const Place *place, const Setting *setting, const cJSON *item, void *field, const char *owner) {
+ double number = 0;
     List list = {0};
     Points *points = field;
     bool read = false;
@@ -182,6 +195,10 @@ static bool read_value(const Source *source, const Place *place, const Setting *
         return read_choice(source, place, setting, item, field);
     case SETTING_TEXT:
         return read_string(source, place, setting, item, field);
+    case SETTING_TEXTS:
+        read = read_list(source, place, setting, item, &list, owner);
+        *(Texts *)field = (Texts){list.items, list.count};
+        return read;
     case SETTING_RANGE:
         return read_range(source, place, setting, item, field);
     case SETTING_TRIPLE:
@@ -191,15 +208,16 @@ static bool read_value(const Source *source, const Place *place, const Setting *
         return ALLOCATE(source->arena, points->at, 1, source->error) &&
                read_point(source, place, item, points->at);
     case SETTING_POINTS:
-        read = read_list(source, place, setting, item, &list);
+        read = read_list(source, place, setting, item, &list, owner);
         *points = (Points){list.items, list.count};
         return read;
     case SETTING_OBJECT:
         list.items = arena_allocate(source->arena, 1, setting->table->size, source->error);
         memcpy(field, &list.items, sizeof list.items);
         return list.items && read_object(source, place, setting->table, item, list.items);
+    case SETTING_INTEGERS:
     case SETTING_LIST:
-        return read_list(source, place, setting, item, field);
+        return read_list(source, place, setting, item, field, owner);
     }
     return false;
 }
@@ -212,7 +230,7 @@ static bool read_absent(const Source *source, const Place *place, const Setting 
     if (!setting->fallback)
         return true;
     cJSON *fallback = parse_json(source, setting->fallback);
-    bool read = fallback && read_value(source, place, setting, fallback, field);
+    bool read = fallback && read_value(source, place, setting, fallback, field, NULL);
     cJSON_Delete(fallback);
     return read;
 }
@@ -224,7 +242,7 @@ static bool check_alternatives(const Source *source, const Place *place, const S
     for (int n = 0; n < table->count; n++)
         if (table->settings[n].alternative) {
             names[count++] = table->settings[n].name;
-            chosen += given[n] != NULL;
+            chosen += given[n] != NULL && !cJSON_IsFalse(given[n]);
         }
     if (count == 0 || chosen == 1)
         return true;
@@ -255,8 +273,8 @@ static bool read_object(const Source *source, const Place *place, const SettingT
     for (int n = 0; n < table->count; n++) {
         const Setting *setting = &table->settings[n];
         Place inner = {place, setting->name, 0};
-        if (given[n] ? !read_value(source, &inner, setting, given[n], block + setting->offset)
-                     : !read_absent(source, &inner, setting, block + setting->offset))
+        if (given[n] ? !read_value(source, &inner, setting, given[n], block + setting->offset, block)
+                     : (setting->required || !table->inherits) && !read_absent(source, &inner, setting, block + setting->offset))
             return false;
     }
     return check_alternatives(source, place, table, given);

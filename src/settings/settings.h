@@ -21,6 +21,11 @@ typedef struct Range {
     double low, high;
 } Range;
 
+typedef struct Texts {
+    const char **at;
+    int32_t count;
+} Texts;
+
 typedef struct List {
     void *items;
     int32_t count;
@@ -30,9 +35,11 @@ typedef struct List {
 typedef enum SettingType {
     SETTING_NUMBER,  /* double */
     SETTING_INTEGER, /* int64_t */
+    SETTING_INTEGERS, /* List of int64_t, from 0 */
     SETTING_BOOLEAN, /* bool */
     SETTING_CHOICE,  /* int32_t */
     SETTING_TEXT,    /* const char * */
+    SETTING_TEXTS, /* Texts; from the choices, if there are any */
     SETTING_RANGE,   /* Range */
     SETTING_TRIPLE,  /* double[3] */
     SETTING_POINT,   /* Points, holding one */
@@ -52,6 +59,7 @@ typedef struct Setting {
     const struct SettingTable *table;
     SettingType type;
     bool required;
+    bool relative; /* points that do not move with the scene */
     bool alternative; /* exactly one of a table's alternatives must be given */
 } Setting;
 
@@ -60,12 +68,22 @@ typedef struct SettingTable {
     size_t size;
     const Setting *settings;
     int count;
+    bool inherits; /* a block in a list starts as a copy of the one that holds the list, and has no defaults */
 } SettingTable;
 
 #define SETTING(Struct, member, kind, ...)                                                                   \
     { .name = #member, .type = SETTING_##kind, .offset = offsetof(Struct, member), __VA_ARGS__ }
 #define SETTING_TABLE(title, Struct, settings)                                                               \
-    { title, sizeof(Struct), settings, COUNT_OF(settings) }
+    { title, sizeof(Struct), settings, COUNT_OF(settings), false }
+
+#define PATH .low = 1, .high = 4096
+#define WORDS(...) .choices = ((const char *const[]){__VA_ARGS__, NULL})
+
+/* Its place in a list that ends with null; -1 if it is not there. */
+int32_t word_index(const char *word, const char *const *words);
+
+/* Adds the offset to every point of a block, and of the blocks within it. */
+void move_points(const SettingTable *table, void *block, Point offset);
 
 struct cJSON;
 

@@ -23,6 +23,14 @@ static int32_t atomicAdd(int32_t *total, int32_t amount) {
     return (*total += amount) - amount;
 }
 
+static void atomicOr(int32_t *word, int32_t bits) {
+    *word |= bits;
+}
+
+static void atomicAnd(int32_t *word, int32_t bits) {
+    *word &= bits;
+}
+
 static void atomicMax(int32_t *highest, int32_t value) {
     *highest = value > *highest ? value : *highest;
 }
@@ -39,7 +47,7 @@ void spoil_shared_memory(void) {
 #define STEP_KERNEL(name, ...) HOST_KERNEL(name, Step)
 
 const HostKernel *find_host_kernel(const char *name) {
-    static const HostKernel kernels[] = {KERNEL_LIST(STEP_KERNEL, STEP_KERNEL, STEP_KERNEL)
+    static const HostKernel kernels[] = {KERNEL_LIST(STEP_KERNEL, STEP_KERNEL, STEP_KERNEL, STEP_KERNEL)
                                              SORT_ENTRIES(HOST_KERNEL)};
     for (const HostKernel &kernel : kernels)
         if (strcmp(kernel.name, name) == 0)

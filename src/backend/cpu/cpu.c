@@ -1,10 +1,11 @@
 #include "backend/cpu/cpu.h"
 
-#include "base/platform.h"
+#include "backend/cpu/blas.h"
 
 typedef struct CpuBackend {
     Backend base;
     const CpuVariant *variant;
+    AnyFunction sgemm;
 } CpuBackend;
 
 typedef struct Launch {
@@ -46,6 +47,10 @@ static void *allocate(Backend *backend, size_t size) {
     return backend->error.status ? NULL : arena_allocate(&backend->arena, size, 1, &backend->error);
 }
 
+static void release(Backend *backend, const void *memory) {
+    arena_release(&backend->arena, memory);
+}
+
 static const void *share(Backend *backend, const void *host, size_t size) {
     (void)backend, (void)size;
     return host;
@@ -57,7 +62,7 @@ static void *mirror(Backend *backend, void *device, size_t size) {
 }
 
 static void copy(Backend *backend, void *to, const void *from, size_t size) {
-    if (!backend->error.status && to != from)
+    if (!backend->error.status && to != from && size > 0)
         memcpy(to, from, size);
 }
 
@@ -76,10 +81,37 @@ static void launch(Backend *backend, Kernel kernel, const Step *step) {
     parallel_for(backend->threads, (work.count + CPU_CHUNK - 1) / CPU_CHUNK, run_chunk, &work);
 }
 
+static void prepare_products(Backend *backend) {
+    load_blas(&((CpuBackend *)backend)->sgemm, &backend->error);
+}
+
+static void multiply(Backend *backend, const Product *product) {
+    if (!backend->error.status)
+        blas_multiply(((CpuBackend *)backend)->sgemm, product);
+}
+
+typedef struct Sharing {
+    const CpuBackend *cpu;
+    SharedWork work;
+    void *context;
+} Sharing;
+
+static void run_share(void *context, int32_t worker) {
+    const Sharing *sharing = context;
+    CpuBackend alone = *sharing->cpu;
+    alone.base.threads = 1;
+    sharing->work(&alone.base, sharing->context, worker);
+}
+
+static void share_out(Backend *backend, SharedWork work, void *context) {
+    parallel_for(backend->threads, backend->threads, run_share, &(Sharing){(CpuBackend *)backend, work, context});
+}
+
 static const BackendOps CPU_OPS = {
     .enter = do_nothing,
     .leave = do_nothing,
     .allocate = allocate,
+    .release = release,
     .share = share,
     .mirror = mirror,
     .upload = copy,
@@ -90,6 +122,9 @@ static const BackendOps CPU_OPS = {
     .launch = launch,
     .histogram = cpu_histogram,
     .scan = cpu_scan,
+    .prepare_products = prepare_products,
+    .multiply = multiply,
+    .share_out = share_out,
     .wait = do_nothing,
     .close = do_nothing,
 };
@@ -100,7 +135,7 @@ Backend *cpu_open(const CpuVariant *variant, int threads, ThrongError *error) {
     if (!ALLOCATE(&arena, cpu, 1, error))
         return NULL;
     cpu->base =
-        (Backend){.ops = &CPU_OPS, .name = variant->name, .threads = usable_threads(threads), .arena = arena};
+        (Backend){.ops = &CPU_OPS, .name = variant->name, .threads = usable_threads(threads), .tile_floats = 1 << 16, .arena = arena};
     cpu->variant = variant;
     processor_name(cpu->base.device, sizeof cpu->base.device);
     return &cpu->base;

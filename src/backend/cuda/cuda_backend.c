@@ -1,6 +1,7 @@
 /* State stays on the device. All work goes on one stream; frames come back on a second. */
 #include "backend/cuda/cuda_backend.h"
 
+#include "backend/cuda/cublas.h"
 #include "backend/cuda/driver.h"
 #include "cuda/launch.h"
 
@@ -14,6 +15,7 @@ typedef struct Allocation {
 typedef struct CudaBackend {
     Backend base;
     Driver driver;
+    Cublas cublas;
     CUdevice device;
     CUcontext context; /* the primary context, which the host program may share */
     bool current;
@@ -95,6 +97,27 @@ static void *mirror(Backend *backend, void *device, size_t size) {
     return pinned;
 }
 
+static void free_allocation(const Driver *driver, const Allocation *allocation) {
+    if (allocation->device)
+        driver->cuMemFree(allocation->device);
+    if (allocation->pinned)
+        driver->cuMemFreeHost(allocation->pinned);
+}
+
+/* After a failure, work may still be queued, so the memory stays until the backend closes. */
+static void release(Backend *backend, const void *memory) {
+    CudaBackend *cuda = as_cuda(backend);
+    if (!memory || !CALL(cuda, cuStreamSynchronize, cuda->stream))
+        return;
+    for (Allocation *allocation = cuda->allocations; allocation < cuda->allocations + cuda->allocation_count; allocation++)
+        if (allocation->device == address(memory) || allocation->pinned == memory) {
+            free_allocation(&cuda->driver, allocation);
+            *allocation = cuda->allocations[--cuda->allocation_count];
+            cuda->allocations[cuda->allocation_count] = (Allocation){0};
+            return;
+        }
+}
+
 static void upload(Backend *backend, void *device, const void *host, size_t size) {
     if (size > 0 &&
         CALL(as_cuda(backend), cuMemcpyHtoDAsync, address(device), host, size, as_cuda(backend)->stream))
@@ -144,7 +167,10 @@ static void launch_entry(CudaBackend *cuda, int entry, int32_t blocks, const voi
 }
 
 static void launch(Backend *backend, Kernel kernel, const Step *step) {
-    int32_t threads = kernel_extent(kernel) == EXTENT_FIRST ? 1 : step->count;
+    #define ONE_THREAD(...) 1,
+#define ONE_WARP(...) WARP_THREADS,
+    static const int32_t threads_each[] = {KERNEL_LIST(ONE_THREAD, ONE_THREAD, ONE_THREAD, ONE_WARP)};
+    int32_t threads = threads_each[kernel] * (kernel_extent(kernel) == EXTENT_JOBS ? step->jobs : step->count);
     launch_entry(as_cuda(backend), (int)kernel, blocks_for(threads, BLOCK_THREADS), step, sizeof *step);
 }
 
@@ -172,6 +198,19 @@ static void scan(Backend *backend, int32_t *values, int32_t count) {
         scan_level(as_cuda(backend), values, count, as_cuda(backend)->tile_sums);
 }
 
+static void prepare_products(Backend *backend) {
+    if (!as_cuda(backend)->cublas.handle)
+        open_cublas(&as_cuda(backend)->cublas, as_cuda(backend)->stream, &backend->error);
+}
+
+static void multiply(Backend *backend, const Product *product) {
+    cublas_multiply(&as_cuda(backend)->cublas, product, &backend->error);
+}
+
+static void share_out(Backend *backend, SharedWork work, void *context) {
+    work(backend, context, 0);
+}
+
 /* Releases whatever was made, and ignores failures: there is nobody left to tell. */
 static void close_cuda(Backend *backend) {
     CudaBackend *cuda = as_cuda(backend);
@@ -182,14 +221,11 @@ static void close_cuda(Backend *backend) {
         CUstream streams[] = {cuda->stream, cuda->copy_stream};
         for (int n = 0; n < 2 && streams[n]; n++)
             driver->cuStreamSynchronize(streams[n]);
+        close_cublas(&cuda->cublas);
         for (int n = 0; n < 2 && streams[n]; n++)
             driver->cuStreamDestroy(streams[n]);
-        for (size_t n = 0; n < cuda->allocation_count; n++) {
-            if (cuda->allocations[n].device)
-                driver->cuMemFree(cuda->allocations[n].device);
-            if (cuda->allocations[n].pinned)
-                driver->cuMemFreeHost(cuda->allocations[n].pinned);
-        }
+        for (size_t n = 0; n < cuda->allocation_count; n++)
+ free_allocation(driver, &cuda->allocations[n]);
         if (cuda->packed)
             driver->cuEventDestroy(cuda->packed);
         if (cuda->module)
@@ -204,6 +240,7 @@ static const BackendOps CUDA_OPS = {
     .enter = enter,
     .leave = leave,
     .allocate = allocate,
+    .release = release,
     .share = share,
     .mirror = mirror,
     .upload = upload,
@@ -214,13 +251,16 @@ static const BackendOps CUDA_OPS = {
     .launch = launch,
     .histogram = histogram,
     .scan = scan,
+    .prepare_products = prepare_products,
+    .multiply = multiply,
+    .share_out = share_out,
     .wait = wait_for_work,
     .close = close_cuda,
 };
 
 static void prepare_context(CudaBackend *cuda) {
 #define ENTRY_NAME(name, ...) "throng_" #name,
-    static const char *const names[ENTRY_COUNT] = {KERNEL_LIST(ENTRY_NAME, ENTRY_NAME, ENTRY_NAME)
+    static const char *const names[ENTRY_COUNT] = {KERNEL_LIST(ENTRY_NAME, ENTRY_NAME, ENTRY_NAME, ENTRY_NAME)
                                                        SORT_ENTRIES(ENTRY_NAME)};
     (void)CALL(cuda, cuModuleLoadData, &cuda->module, throng_fatbin);
     for (int entry = 0; entry < ENTRY_COUNT; entry++)
@@ -238,7 +278,7 @@ Backend *cuda_open(ThrongError *error) {
     if (!ALLOCATE(&arena, cuda, 1, error))
         return NULL;
     Backend *backend = &cuda->base;
-    *backend = (Backend){.ops = &CUDA_OPS, .name = "cuda", .device = "the GPU", .arena = arena};
+    *backend = (Backend){.ops = &CUDA_OPS, .name = "cuda", .device = "the GPU", .tile_floats = 1 << 26, .arena = arena};
     if (load_driver(&cuda->driver, &backend->error) && CALL(cuda, cuDeviceGet, &cuda->device, 0) &&
         CALL(cuda, cuDeviceGetName, backend->device, (int)sizeof backend->device, cuda->device) &&
         CALL(cuda, cuDevicePrimaryCtxRetain, &cuda->context, cuda->device)) {

@@ -1,7 +1,7 @@
 /* Anti-aliased drawing in memory. Coordinates are pixels from the top left. */
 #pragma once
 
-#include "io/files.h"
+#include "base/files.h"
 #include "io/palette.h"
 #include "vec2.h"
 

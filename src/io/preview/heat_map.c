@@ -80,8 +80,7 @@ static void draw_panel(Output *output, bool density) {
           faint = 0.15f * (float)output->scene->scenario->fps; /* about one person walking through */
     for (int32_t n = 0; density && n < map->lattice.columns * map->lattice.rows; n++)
         top = maximum(top, (float)(heat[n].presence * to_density));
-    for (int32_t id = 0; !density && id < output->scene->blueprint.count; id++)
-        top = maximum(top, output->scene->blueprint.people[id].speed);
+    top = density ? top : maximum(top, top_speed_in(output->scene));
     draw_ground(view);
     for (int32_t y = 0; y < view->canvas.height; y++)
         for (int32_t x = 0; x < view->canvas.width; x++) {

@@ -32,11 +32,16 @@ void draw_caption(View *view, const char *caption) {
     fill_rectangle(&view->canvas, vec2(x + 3 * dot, y + 6 * dot), vec2(bar, dot), INK, 1);
 }
 
-void draw_group_legend(View *view) {
+void draw_name_legend(View *view, bool states) {
     const Scenario *scenario = view->scene->scenario;
     float dot = view->dot, x = 3 * dot;
-    for (int32_t group = 0; group < scenario->groups.count; group++) {
-        const char *name = group_at(scenario, group)->name;
+    for (int32_t group = 0; group < (states ? scenario->clips.count : scenario->groups.count); group++) {
+        const char *name = states ? scenario->clips.at[group] : group_at(scenario, group)->name;
+        bool used = !states || group > 0;
+        for (int32_t n = 0; !used && n < scenario->part_count; n++)
+            used = scenario->parts[n]->clip == 0;
+        if (!used)
+            continue;
         if (x + text_width(dot, name) + 16 * dot > (float)view->canvas.width)
             break;
         Vec2 spot = {x + 6 * dot, 9.5f * dot};

@@ -27,34 +27,46 @@ typedef struct Picture {
     float top_speed;
     Sprite *sprites;
     Quad *panels;
-    int32_t panel_count;
+    int32_t panel_count, fixed_panels;
 } Picture;
 
+static bool cut_wall(Output *output, Picture *picture, Quad ends, float radius, int32_t most) {
+    Vec2 from = {ends.a, ends.b}, to = {ends.c, ends.d}, last = from;
+    int32_t pieces = clamp_int(to_int((distance_between(from, to) + 2 * PI * radius) / WALL_PANEL), radius > 0 ? 8 : 1, max_int(most, 8));
+    if (!RESERVE(&output->arena, picture->panels, picture->panel_count + pieces, output->error))
+        return false;
+    for (int32_t n = 0; n <= pieces; n++) {
+        float share = (float)n / (float)pieces;
+        Vec2 point = radius > 0 ? add_scaled(from, direction_at(PI * (2 * share - 1)), radius) : add_scaled(from, subtract(to, from), share);
+        if (n > 0)
+            picture->panels[picture->panel_count++] = (Quad){last.x, last.y, point.x, point.y};
+        last = point;
+    }
+    return true;
+}
+
+/* Steep ground, the boundary and pinned agents stay flat. */
 static bool cut_panels(Output *output, Picture *picture) {
     const Walls *walls = &output->scene->blueprint.step.walls;
     const Ground *ground = &output->scene->ground;
-    int32_t count = 0; /* the boundary and pinned agents come last, and stay flat */
-    for (int32_t n = 0; n < output->scene->scenario->obstacles.count; n++)
-        count += segment_count(&ground->outlines[n]);
-    for (int32_t wall = 0; wall < count; wall++) {
-        Vec2 from = {walls->ends[wall].a, walls->ends[wall].b},
-             to = {walls->ends[wall].c, walls->ends[wall].d}, last = from;
-        float radius = walls->thickness[wall];
-        int32_t pieces = clamp_int(to_int((distance_between(from, to) + 2 * PI * radius) / WALL_PANEL),
-                                   radius > 0 ? 8 : 1, max_int(MOST_PANELS / count, 8));
-        if (!RESERVE(&output->arena, picture->panels, picture->panel_count + pieces, output->error))
-            return false;
-        for (int32_t n = 0; n <= pieces; n++) {
-            float share = (float)n / (float)pieces;
-            Vec2 point = radius > 0 ? add_scaled(from, direction_at(PI * (2 * share - 1)), radius)
-                                    : add_scaled(from, subtract(to, from), share);
-            if (n > 0)
-                picture->panels[picture->panel_count++] = (Quad){last.x, last.y, point.x, point.y};
-            last = point;
-        }
+    for (int32_t n = 0, wall = 0; n < ground->obstacle_count; n++)
+        for (int32_t end = wall + segment_count(&ground->outlines[n]); wall < end; wall++)
+            if (ground->outlines[n].owner != STEEP_GROUND && !cut_wall(output, picture, walls->ends[wall], walls->thickness[wall], MOST_PANELS / walls->count))
+                return false;
+    picture->fixed_panels = picture->panel_count;
+    return true;
+}
+
+static bool cut_moving_panels(Output *output, Picture *picture, float time) {
+    const Step *step = &output->scene->blueprint.step;
+    picture->panel_count = picture->fixed_panels;
+    for (int32_t index = 0; index < step->staging.mover_count; index++) {
+        const Mover *mover = &step->staging.movers[index];
+        for (int32_t wall = mover->first_wall; is_mover_shown(output->scene, index, time) && wall < mover->first_wall + mover->wall_count; wall++)
+            if (!cut_wall(output, picture, mover_wall_at(&step->staging, wall, time), step->walls.thickness[step->walls.count + wall], MOST_PANELS / step->staging.mover_wall_count))
+                return false;
     }
-    return ALLOCATE(&output->arena, picture->sprites, output->scene->blueprint.count + picture->panel_count,
-                    output->error);
+    return true;
 }
 
 bool open_picture(Output *output) {
@@ -71,8 +83,7 @@ bool open_picture(Output *output) {
     draw_goals(&picture->view);
     draw_obstacles(&picture->view);
     memcpy(picture->backdrop, picture->view.canvas.pixels, arena_block_size(picture->backdrop));
-    for (int32_t id = 0; id < scene->blueprint.count; id++)
-        picture->top_speed = maximum(picture->top_speed, scene->blueprint.people[id].speed);
+    picture->top_speed = top_speed_in(scene);
     output->state = picture;
     if (output->format->layout != LAYOUT_SUMMARY) /* a longer shot may be framed wider */
         output->look = hash_bytes(output->look, &picture->view.ground, sizeof(Box));
@@ -87,6 +98,8 @@ static Color agent_color(const Picture *picture, const ThrongAgent *agent) {
                           reciprocal(picture->top_speed));
     case COLOR_BY_DENSITY:
         return ramp_color(agent->density / TOP_DENSITY);
+    case COLOR_BY_STATE:
+        return group_color(agent->clip);
     default:
         return group_color(agent->group);
     }
@@ -170,6 +183,8 @@ static void draw_sprites(Picture *picture, const ThrongFrame *frame) {
         Vec2 place = index < 0 ? middle_of(picture->panels[-1 - index])
                                : vec2(frame->agents[index].position[0], frame->agents[index].position[1]);
         Vec3 seen = in_view(view, place, 0);
+        if (is_behind_hill(view, in_view(view, place, 1)))
+            continue;
         if (index < 0 || (absolute(seen.x) - 8 * frame->agents[index].radius) * view->zoom <
                              0.6f * (float)view->canvas.width * seen.z)
             picture->sprites[count++] = (Sprite){distance_between(place, eye), index};
@@ -191,14 +206,16 @@ static const Canvas *draw_picture(Output *output, const ThrongFrame *frame) {
     draw_trails(output, view, color_by == COLOR_BY_GROUP);
     /* A few agents in a large scene are drawn larger than life. */
     float least_radius = minimum(0.04f * root((float)(view->canvas.width * view->canvas.height) /
-                                              (float)output->scene->blueprint.count),
+                                              (float)max_int(output->scene->blueprint.count, frame->count)),
                                  2.5f);
-    if (view->perspective)
+    float time = (float)(frame->number / scenario->fps);
+    draw_movers(view, time);
+    if (view->perspective && cut_moving_panels(output, picture, time) && RESERVE(&output->arena, picture->sprites, frame->count + picture->panel_count, output->error))
         draw_sprites(picture, frame);
     for (int32_t n = 0; !view->perspective && n < frame->count; n++)
         draw_from_above(picture, &frame->agents[n], least_radius);
-    if (color_by == COLOR_BY_GROUP)
-        draw_group_legend(view);
+    if (color_by == COLOR_BY_GROUP || color_by == COLOR_BY_STATE)
+        draw_name_legend(view, color_by == COLOR_BY_STATE);
     else
         draw_ramp_legend(view, color_by == COLOR_BY_SPEED ? "m/s" : "agents/m2",
                          color_by == COLOR_BY_SPEED ? picture->top_speed : TOP_DENSITY);

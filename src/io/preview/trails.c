@@ -16,7 +16,7 @@ typedef struct Trails {
 } Trails;
 
 bool open_trails(Output *output, bool recent) {
-    int32_t agents = output->scene->blueprint.count, id_step = (agents + MOST_TRAILS - 1) / MOST_TRAILS;
+    int32_t agents = output->scene->blueprint.id_count, id_step = (agents + MOST_TRAILS - 1) / MOST_TRAILS;
     Trails head = {.count = output->scene->scenario->preview->trails ? (agents + id_step - 1) / id_step : 0,
                    .id_step = id_step,
                    .points = recent ? RECENT_POINTS : WHOLE_POINTS,
@@ -26,9 +26,13 @@ bool open_trails(Output *output, bool recent) {
     output->memory = arena_allocate(
         &output->arena, sizeof head + (size_t)head.count * (size_t)(head.points + 1) * sizeof(Vec2), 1,
         output->error);
-    if (output->memory)
-        memcpy(output->memory, &head, sizeof head);
-    return output->memory != NULL;
+    Trails *trails = output->memory;
+    if (!trails)
+        return false;
+    memcpy(trails, &head, sizeof head);
+    for (int32_t n = 0; n < head.count * (head.points + 1); n++)
+        trails->places[n] = vec2(NAN, NAN);
+    return true;
 }
 
 static Vec2 *trail_at(Trails *trails, int32_t trail) {
@@ -67,15 +71,16 @@ void draw_trails(const Output *output, View *view, bool by_group) {
     for (int32_t trail = 0; trail < trails->count; trail++) {
         const Vec2 *places = trail_at(trails, trail);
         Color color =
-            by_group ? group_color(output->scene->blueprint.people[(ptrdiff_t)trail * trails->id_step].group)
+            by_group ? group_color(person_with_id(&output->scene->blueprint, trail * trails->id_step)->group)
                      : INK;
         Vec3 from = in_view(view, places[0], 0);
         for (int32_t n = 1; n <= trails->kept; n++) {
             Vec3 to = in_view(view, places[n < trails->kept ? n : trails->points], 0);
             /* Short strokes would pile up where they overlap. */
             if (isnan(to.x) ||
-                (n < trails->kept && distance_between(on_canvas(view, from), on_canvas(view, to)) < 4))
+                (n < trails->kept && !isnan(from.x) && distance_between(on_canvas(view, from), on_canvas(view, to)) < 4))
                 continue;
+            if (!isnan(from.x) && !is_behind_hill(view, to))
             draw_line(view, from, to, 1, color,
                       trails->recent ? 2 * opacity * (float)n / (float)trails->kept * 0.8f : opacity);
             from = to;

@@ -1,6 +1,6 @@
 #include "io/preview/view.h"
 
-#include "elementary.h"
+#include "terrain.h"
 
 #define FLOOR ((Color){0.125f, 0.14f, 0.175f})
 #define STONE ((Color){0.29f, 0.32f, 0.38f})
@@ -23,8 +23,21 @@ static Vec3 between(Vec3 a, Vec3 b, float share) {
     return (Vec3){a.x + (b.x - a.x) * share, a.y + (b.y - a.y) * share, a.z + (b.z - a.z) * share};
 }
 
-static bool has_own_goal(const ThrongScene *scene, const Person *person) {
-    return person->state != STATE_STANDING && scene->settings[person->group].target_count == 0;
+static Box errand_extent(const Staging *staging, const Role *role) {
+    Box box = EMPTY_BOX;
+    for (int32_t n = 0; role->errand != ERRAND_WANDER && n < role->leg_count; n++) {
+        const Leg *leg = &staging->legs[role->first_leg + n];
+        box = box_with(box, vec2(leg->x, leg->y), 1 + leg->radius + length(vec2(leg->across_x, leg->across_y)));
+    }
+    if (role->errand < ERRAND_FORMATION)
+        return box;
+    float reach = role->keeps_away + 1;
+    for (int32_t n = 0; role->errand == ERRAND_FORMATION && n < role->shape_count * role->member_count; n++)
+        reach = maximum(reach, 1 + length(place_of(staging, role->first_place + n)));
+    const Track *track = &staging->tracks[role->mark];
+    for (int32_t n = track->first_key; n < track->first_key + track->key_count; n++)
+        box = box_with(box, vec2(staging->keys[n].b, staging->keys[n].c), reach);
+    return box;
 }
 
 /* A goal counts only as far as the agent can walk towards it in the shot. */
@@ -37,17 +50,31 @@ Box scene_extent(const ThrongScene *scene) {
         const Target *target = &blueprint->step.navigation.targets[n];
         box = box_union(box, (Box){{target->low_x, target->low_y}, {target->high_x, target->high_y}}, 0);
     }
+    const Staging *staging = &blueprint->step.staging;
+    for (int32_t n = 0; n < staging->mover_count; n++)
+        box = box_union(box, swept_box(staging, &staging->movers[n]), 0);
+    for (const Role *role = scene->roles; role < scene->roles + scene->scenario->part_count; role++)
+        box = box_union(box, errand_extent(staging, role), 0);
     for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
-        box = box_with(box, person->position, 4 * person->radius);
+        box = box_with(box, position_of(person), 4 * person->radius);
         if (has_own_goal(scene, person))
             box = box_with(
                 box,
-                add(person->position, limit_length(subtract(person->goal, person->position),
+                add(position_of(person), limit_length(subtract(goal_of(person), position_of(person)),
                                                    person->speed * (float)((double)scene->scenario->frames /
                                                                            scene->scenario->fps))),
                 4 * person->radius);
     }
     return box;
+}
+
+float top_speed_in(const ThrongScene *scene) {
+    float top = 0;
+    for (int32_t n = 0; n < scene->blueprint.count; n++)
+        top = maximum(top, scene->blueprint.people[n].speed);
+    for (int32_t n = scene->scenario->groups.count; n < scene->scenario->part_count; n++)
+        top = maximum(top, scene->roles[n].speeds[1]);
+    return top;
 }
 
 static void aim_camera(View *view, const CameraOptions *camera) {
@@ -92,6 +119,8 @@ bool open_view(View *view, const ThrongScene *scene, const CameraOptions *camera
 }
 
 Vec3 in_view(const View *view, Vec2 point, float height) {
+    const Terrain *terrain = &view->scene->blueprint.step.terrain;
+    height += view->perspective && terrain->heights && !isnan(point.x) ? height_at(terrain, point) : 0;
     Vec3 offset = {point.x - view->eye.x, point.y - view->eye.y, height - view->eye.z};
     return view->perspective
                ? (Vec3){dot3(offset, view->right), dot3(offset, view->up), dot3(offset, view->forward)}
@@ -152,6 +181,10 @@ static void draw_shape(View *view, const Outline *shape, Color fill, float fill_
 
 void draw_ground(View *view) {
     const ThrongScene *scene = view->scene;
+    if (scene->scenario->terrain) {
+        draw_relief(view);
+        return;
+    }
     bool bounded = scene->ground.boundary != NULL;
     clear_canvas(&view->canvas, bounded || view->perspective ? NIGHT : FLOOR);
     Box box = view->perspective
@@ -187,8 +220,8 @@ void draw_goals(View *view) {
     for (int32_t group = 0; group < scene->scenario->groups.count; group++) {
         const Crew *crew = &scene->crews[group];
         Color color = group_color(group);
-        for (int32_t exit = 0; exit < scene->settings[group].target_count; exit++) {
-            const Target *target = &navigation->targets[scene->settings[group].first_target + exit];
+        for (int32_t exit = 0; exit < scene->roles[group].target_count; exit++) {
+            const Target *target = &navigation->targets[scene->roles[group].first_target + exit];
             Outline area = {.region = {.vertices = (const Vec2 *)navigation->vertices + target->first_vertex,
                                        .count = target->vertex_count},
                             .closed = true};
@@ -199,12 +232,12 @@ void draw_goals(View *view) {
         }
         bool shared = exit_count(group_at(scene->scenario, group)) > 0;
         for (int32_t n = 0; n < (shared                                      ? 1
-                                 : scene->blueprint.count <= MOST_GOAL_MARKS ? crew->count
+                                 : scene->blueprint.count <= MOST_GOAL_MARKS && !crew->emits ? crew->count
                                                                              : 0);
              n++) {
             const Person *person = &scene->blueprint.people[crew->first + n];
             if (has_own_goal(scene, person))
-                mark_point(view, person->goal, 0.5f * person->radius, color);
+                mark_point(view, goal_of(person), 0.5f * person->radius, color);
         }
     }
 }
@@ -212,9 +245,39 @@ void draw_goals(View *view) {
 void draw_obstacles(View *view) {
     const ThrongScene *scene = view->scene;
     float edge = view->perspective ? 1 : clamp(0.08f * view->zoom, 1.0f, 3.0f);
-    for (int32_t n = 0; n < scene->scenario->obstacles.count + (scene->ground.boundary != NULL); n++) {
+    for (int32_t n = 0; n < scene->ground.obstacle_count + (scene->ground.boundary != NULL); n++) {
         const Outline *outline = &scene->ground.outlines[n];
-        draw_shape(view, outline, STONE, outline->solid, mix(STONE, INK, outline->solid ? 0.25f : 0.6f),
-                   edge);
+        if (outline->owner != STEEP_GROUND)
+            draw_shape(view, outline, outline->hole ? FLOOR : STONE, outline->solid, mix(STONE, INK, outline->solid ? 0.25f : 0.6f), edge);
     }
+}
+
+Quad mover_wall_at(const Staging *staging, int32_t wall, float time) {
+    Placement at = track_at(staging, &staging->tracks[staging->wall_marks[wall]], time);
+    Quad local = staging->mover_walls[wall];
+    Vec2 from = add(at.position, out_of_frame(vec2(local.a, local.b), at.direction)), to = add(at.position, out_of_frame(vec2(local.c, local.d), at.direction));
+    return (Quad){from.x, from.y, to.x, to.y};
+}
+
+bool is_mover_shown(const ThrongScene *scene, int32_t index, float time) {
+    const Staging *staging = &scene->blueprint.step.staging;
+    return index < scene->moving_obstacles && !is_open_at(staging, &staging->tracks[staging->movers[index].mark], time);
+}
+
+void draw_movers(View *view, float time) {
+    const Step *step = &view->scene->blueprint.step;
+    Vec2 *vertices = NULL;
+    for (int32_t index = 0; index < step->staging.mover_count; index++) {
+        const Mover *mover = &step->staging.movers[index];
+        if (!is_mover_shown(view->scene, index, time) || !RESERVE(view->canvas.arena, vertices, mover->wall_count + 1, view->canvas.error))
+            continue;
+        for (int32_t n = 0; n < mover->wall_count; n++) {
+            Quad ends = mover_wall_at(&step->staging, mover->first_wall + n, time);
+            vertices[n] = vec2(ends.a, ends.b);
+            vertices[n + 1] = vec2(ends.c, ends.d);
+        }
+        Outline outline = {.region = {.vertices = vertices, .count = mover->wall_count + !mover->solid}, .radius = step->walls.thickness[step->walls.count + mover->first_wall], .closed = mover->solid};
+        draw_shape(view, &outline, mix(STONE, INK, 0.5f), (float)mover->solid, INK, clamp(0.08f * view->zoom, 1.0f, 3.0f));
+    }
+    arena_release(view->canvas.arena, vertices);
 }

@@ -22,16 +22,20 @@ typedef struct View {
     float dot;   /* pixels to a dot of the font */
     Vec3 *solid; /* scratch for polygons */
     Vec2 *flat;
+    float *depths; /* of the terrain at each pixel, through a camera */
 } View;
 
 /* The walls, goals, starts and own goals. */
 Box scene_extent(const ThrongScene *scene);
 
+/* Of anybody on open ground, in any state. */
+float top_speed_in(const ThrongScene *scene);
+
 /* With `camera` null it looks from above. */
 bool open_view(View *view, const ThrongScene *scene, const CameraOptions *camera, int32_t width,
                int32_t height, Arena *arena, ThrongError *error);
 
-/* Across, up and depth, in metres. From above, all depths are 1. */
+/* Across, up and depth, in metres, of a point this high above the ground. From above, all depths are 1. */
 Vec3 in_view(const View *view, Vec2 point, float height);
 Vec2 on_canvas(const View *view, Vec3 seen);
 
@@ -43,8 +47,18 @@ void draw_ground(View *view);
 void draw_goals(View *view);
 void draw_obstacles(View *view);
 
+/* Where they are at this time. */
+Quad mover_wall_at(const Staging *staging, int32_t wall, float time);
+bool is_mover_shown(const ThrongScene *scene, int32_t index, float time);
+void draw_movers(View *view, float time);
+
+/* relief.c */
+void draw_relief(View *view);
+bool is_behind_hill(const View *view, Vec3 seen);
+
 /* legend.c */
 void draw_caption(View *view, const char *caption);
-void draw_group_legend(View *view);
+/* Of the groups, or of the states. */
+void draw_name_legend(View *view, bool states);
 void draw_ramp_legend(View *view, const char *title, float top);
 float round_length(float at_least);

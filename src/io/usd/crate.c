@@ -70,6 +70,7 @@ typedef struct Stored {
 
 typedef struct Crate {
     const Instances *instances;
+    int count; /* of attributes */
     Stored arrays[ATTRIBUTE_COUNT];
     ThrongError errors[ATTRIBUTE_COUNT];
     Buffer tail;    /* everything after the arrays */
@@ -164,9 +165,9 @@ static void add_tokens(Crate *crate) {
     Buffer text = {.arena = crate->tail.arena, .error = crate->tail.error};
     for (int n = 0; n < COUNT_OF(WORDS); n++)
         buffer_add(&text, WORDS[n], strlen(WORDS[n]) + 1);
-    for (const AttributeInfo *attribute = ATTRIBUTES; attribute < ATTRIBUTES + ATTRIBUTE_COUNT; attribute++)
+    for (const AttributeInfo *attribute = ATTRIBUTES; attribute < ATTRIBUTES + crate->count; attribute++)
         buffer_print(&text, "%s%c%s%c", attribute->name, 0, attribute->type, 0);
-    add_word(begin_section(crate, "TOKENS", TOKEN_ATTRIBUTES + 2 * ATTRIBUTE_COUNT), text.size);
+    add_word(begin_section(crate, "TOKENS", TOKEN_ATTRIBUTES + 2 * crate->count), text.size);
     add_compressed(&crate->tail, text.bytes, text.size);
     begin_section(crate, "STRINGS", 0);
 }
@@ -187,8 +188,8 @@ static void add_fields(Crate *crate, double time_code) {
     buffer_add(tail, &time_code, sizeof time_code);
     values[0] = add_token_list(crate, TOKEN_CROWD, 1);
     values[1] = IS_INLINED | VALUE(TYPE_SPECIFIER, SPECIFIER_OVER);
-    values[2] = add_token_list(crate, TOKEN_ATTRIBUTES, ATTRIBUTE_COUNT);
-    for (int n = 0; n < ATTRIBUTE_COUNT; n++) {
+    values[2] = add_token_list(crate, TOKEN_ATTRIBUTES, crate->count);
+    for (int n = 0; n < crate->count; n++) {
         names[3 + 2 * n] = TOKEN_TYPE;
         values[3 + 2 * n] = IS_INLINED | VALUE(TYPE_TOKEN, TOKEN_ATTRIBUTES + 2 * n + 1);
         names[4 + 2 * n] = TOKEN_SAMPLES;
@@ -197,8 +198,9 @@ static void add_fields(Crate *crate, double time_code) {
         buffer_add(tail, (uint64_t[]){8, times, 8, 1, crate->arrays[n].value}, 5 * sizeof(uint64_t));
     }
     add_tokens(crate);
-    add_integers(begin_section(crate, "FIELDS", FIELDS), names, FIELDS, 4);
-    add_compressed(tail, values, sizeof values);
+    size_t fields = 3 + 2 * (size_t)crate->count;
+    add_integers(begin_section(crate, "FIELDS", fields), names, fields, 4);
+    add_compressed(tail, values, fields * sizeof *values);
 }
 
 /* The root, the prim and the attributes each have a path, a run of fields that ends in -1, and a spec. */
@@ -206,23 +208,24 @@ static void add_structure(Crate *crate) {
     int32_t sets[FIELDS + PATHS] = {0, -1, 1, 2, -1}, paths[PATHS] = {0, 1}, first_fields[PATHS] = {0, 2};
     int32_t elements[PATHS] = {0, TOKEN_CROWD}, jumps[PATHS] = {NEXT_IS_CHILD, NEXT_IS_CHILD},
             kinds[PATHS] = {SPEC_ROOT, SPEC_PRIM};
-    for (int n = 0; n < ATTRIBUTE_COUNT; n++) {
+    for (int n = 0; n < crate->count; n++) {
         memcpy(&sets[5 + 3 * n], (int32_t[]){3 + 2 * n, 4 + 2 * n, -1}, 3 * sizeof *sets);
         paths[2 + n] = 2 + n;
         first_fields[2 + n] = 5 + 3 * n;
         elements[2 + n] = -(TOKEN_ATTRIBUTES + 2 * n);
-        jumps[2 + n] = n + 1 < ATTRIBUTE_COUNT ? NEXT_IS_SIBLING : LAST_PATH;
+        jumps[2 + n] = n + 1 < crate->count ? NEXT_IS_SIBLING : LAST_PATH;
         kinds[2 + n] = SPEC_ATTRIBUTE;
     }
     Buffer *tail = &crate->tail;
-    add_integers(begin_section(crate, "FIELDSETS", FIELDS + PATHS), sets, FIELDS + PATHS, 4);
-    add_word(begin_section(crate, "PATHS", PATHS), PATHS);
-    add_integers(tail, paths, PATHS, 4);
-    add_integers(tail, elements, PATHS, 4);
-    add_integers(tail, jumps, PATHS, 4);
-    add_integers(begin_section(crate, "SPECS", PATHS), paths, PATHS, 4);
-    add_integers(tail, first_fields, PATHS, 4);
-    add_integers(tail, kinds, PATHS, 4);
+    size_t count = 2 + (size_t)crate->count, set_count = count + 3 + 2 * (size_t)crate->count;
+add_integers(begin_section(crate, "FIELDSETS", set_count), sets, set_count, 4);
+    add_word(begin_section(crate, "PATHS", count), count);
+    add_integers(tail, paths, count, 4);
+    add_integers(tail, elements, count, 4);
+    add_integers(tail, jumps, count, 4);
+    add_integers(begin_section(crate, "SPECS", count), paths, count, 4);
+    add_integers(tail, first_fields, count, 4);
+    add_integers(tail, kinds, count, 4);
 }
 
 /* Arrays start on a multiple of 8, so that a reader can map them in place. */
@@ -233,10 +236,10 @@ static size_t padding_after(const Stored *stored) {
 void write_crate(Sink *sink, const Instances *instances, double time_code, int threads) {
     Arena arena = {0};
     Crate crate = {
-        .instances = instances, .tail = {.arena = &arena, .error = sink->error}, .start = HEADER_SIZE};
-    parallel_for(instances->count > 4096 ? threads : 1, ATTRIBUTE_COUNT, store_array, &crate);
-    pass_on_errors(sink->error, crate.errors, ATTRIBUTE_COUNT);
-    for (Stored *stored = crate.arrays; stored < crate.arrays + ATTRIBUTE_COUNT; stored++) {
+        .instances = instances, .count = (int)instances->attribute_count, .tail = {.arena = &arena, .error = sink->error}, .start = HEADER_SIZE};
+    parallel_for(instances->count > 4096 ? threads : 1, crate.count, store_array, &crate);
+    pass_on_errors(sink->error, crate.errors, crate.count);
+    for (Stored *stored = crate.arrays; stored < crate.arrays + crate.count; stored++) {
         stored->value |= stored->head.size > 0 ? crate.start : 0;
         crate.start += stored->head.size + stored->body.size + padding_after(stored);
     }
@@ -251,7 +254,7 @@ void write_crate(Sink *sink, const Instances *instances, double time_code, int t
     buffer_add(&crate.tail, crate.sections, sizeof crate.sections);
 
     sink_write(sink, header, sizeof header);
-    for (Stored *stored = crate.arrays; stored < crate.arrays + ATTRIBUTE_COUNT; stored++) {
+    for (Stored *stored = crate.arrays; stored < crate.arrays + crate.count; stored++) {
         sink_write(sink, stored->head.bytes, stored->head.size);
         sink_write(sink, stored->body.bytes, stored->body.size);
         sink_write(sink, (char[8]){0}, padding_after(stored));

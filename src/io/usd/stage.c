@@ -139,6 +139,10 @@ void describe_instancer(Output *output, Sink *sink) {
         sink_text(sink, group ? ", " : "");
         write_string(sink, group_at(scenario, group)->name);
     }
+    for (int32_t clip = 0; scenario->clips.count > 1 && clip < scenario->clips.count; clip++) {
+        sink_text(sink, clip ? ", " : "]\n        custom uniform string[] clipNames = [");
+        write_string(sink, scenario->clips.at[clip]);
+    }
     sink_text(sink, "]\n        rel prototypes = [\n");
     for (int32_t group = 0; group < scenario->groups.count; group++)
         for (int32_t number = first[group]; number < first[group + 1]; number++)
@@ -149,7 +153,7 @@ void describe_instancer(Output *output, Sink *sink) {
         for (int32_t number = first[group]; number < first[group + 1]; number++)
             write_prototype(output, sink, group, number - first[group]);
     sink_text(sink, "        }\n\n");
-    for (const AttributeInfo *attribute = ATTRIBUTES; attribute < ATTRIBUTES + ATTRIBUTE_COUNT; attribute++)
+    for (const AttributeInfo *attribute = ATTRIBUTES; attribute < ATTRIBUTES + ((const Instances *)output->state)->attribute_count; attribute++)
         sink_print(sink, "        %s %s%s\n", attribute->type, attribute->name,
                    strchr(attribute->name, ':') ? " (interpolation = \"vertex\")" : "");
 }

@@ -14,7 +14,7 @@ typedef struct Array {
 static void spool_frame(Output *output, const ThrongFrame *frame, const ThrongFrame *next) {
     const Instances *instances = make_instances(output, frame, next);
     sink_write(&output->sink, &instances->count, sizeof instances->count);
-    for (Attribute attribute = 0; attribute < ATTRIBUTE_COUNT; attribute++)
+    for (Attribute attribute = 0; attribute < instances->attribute_count; attribute++)
         sink_write(&output->sink, instances->arrays[attribute],
                    (size_t)attribute_length(attribute, instances->count) * ATTRIBUTES[attribute].size);
 }
@@ -42,13 +42,14 @@ static char *put_element(const void *context, int32_t row, char *out) {
 }
 
 static bool write_samples(Output *output, Sink *sink, FILE *spool, Attribute wanted) {
-    void *values = ((Instances *)output->state)->arrays[wanted];
+    const Instances *instances = output->state;
     rewind(spool);
     sink_print(sink, "        %s %s.timeSamples = {\n", ATTRIBUTES[wanted].type, ATTRIBUTES[wanted].name);
     for (int32_t frame = 0, count; frame < output->frames_written; frame++) {
-        if (fread(&count, sizeof count, 1, spool) != 1 || count < 0 || count > output->scene->blueprint.count)
+        if (fread(&count, sizeof count, 1, spool) != 1 || count < 0 || count > output->scene->blueprint.id_count || !reserve_instances(output, count))
             return false;
-        for (Attribute attribute = 0; attribute < ATTRIBUTE_COUNT; attribute++) {
+        void *values = instances->arrays[wanted];
+        for (Attribute attribute = 0; attribute < instances->attribute_count; attribute++) {
             size_t size = (size_t)attribute_length(attribute, count) * ATTRIBUTES[attribute].size;
             if (attribute == wanted ? fread(values, 1, size, spool) != size
                                     : fseeko(spool, (off_t)size, SEEK_CUR) != 0)
@@ -70,7 +71,7 @@ static bool build_usda(Output *output, const char *path) {
     if (read && sink_create(&sink, path)) {
         begin_stage(output, &sink);
         describe_instancer(output, &sink);
-        for (Attribute attribute = 0; read && attribute < ATTRIBUTE_COUNT; attribute++)
+        for (Attribute attribute = 0; read && attribute < ((const Instances *)output->state)->attribute_count; attribute++)
             read = write_samples(output, &sink, spool, attribute);
         end_stage(output, &sink);
     }

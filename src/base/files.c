@@ -1,4 +1,4 @@
-#include "io/files.h"
+#include "base/files.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -246,4 +246,28 @@ int run_program(const char *const *arguments, const char *input, const char *log
     while (!failed && waitpid(child, &status, 0) < 0)
         failed = errno != EINTR;
     return !failed && WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+}
+
+bool is_free_or_starts_with(const char *path, const char *magic) {
+    FILE *file = fopen(path, "rbe");
+    bool matches = true;
+    for (int letter; file && matches && *magic && (letter = fgetc(file)) != EOF;)
+        matches = letter == *magic++;
+    if (file)
+        fclose(file);
+    return matches;
+}
+
+bool may_write(const char *const *paths, int32_t count, const char *const *inputs, int32_t input_count, ThrongError *error) {
+    for (int32_t n = 0; n < count; n++)
+        for (int32_t other = n + 1; paths[n] && other < count + input_count; other++) {
+            const char *path = other < count ? paths[other] : inputs[other - count];
+            if (path && same_file(paths[n], path))
+                return refuse(error, "%s: %s; choose another name", paths[n], other < count ? "it is named twice" : "it is an input of this run");
+        }
+    Arena arena = {0};
+    for (int32_t n = 0; n < count && (!paths[n] || writable_path(&arena, paths[n], error));)
+        n++;
+    arena_free(&arena);
+    return error->status == THRONG_OK;
 }

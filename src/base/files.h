@@ -30,6 +30,9 @@ bool sink_copy(Sink *sink, const char *path, uint64_t limit);
 /* Where the user's path really leads. Fails if a file cannot be put there. */
 const char *writable_path(Arena *arena, const char *path, ThrongError *error);
 
+/* Whether each path can be written without taking the place of another, or of an input. Nulls are skipped. */
+bool may_write(const char *const *paths, int32_t count, const char *const *inputs, int32_t input_count, ThrongError *error);
+
 /* A hidden name beside the path. */
 const char *hidden_beside(Arena *arena, const char *path, const char *suffix, ThrongError *error);
 
@@ -42,6 +45,8 @@ bool write_whole_file(const char *path, void (*write)(Sink *sink, const void *co
 bool duplicate_file(const char *from, const char *to, const char *spare, ThrongError *error);
 
 bool file_exists(const char *path);
+/* Whether a file of that kind may take the path: nothing is there, or one of its kind, however short. */
+bool is_free_or_starts_with(const char *path, const char *magic);
 bool same_file(const char *a, const char *b);
 bool is_linked_elsewhere(const char *path);
 bool make_folder(const char *path, ThrongError *error);

@@ -1,0 +1,164 @@
+/* Throng's tools for making and judging what shots use: recordings, sample sets and policies.
+ * The conventions are those of throng.h, which is all that a renderer needs. */
+#ifndef THRONG_STUDIO_H
+#define THRONG_STUDIO_H
+
+#include "throng.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Measuring trajectories, simulated or recorded ---- */
+
+typedef struct ThrongMeasureOptions {
+    size_t size;
+    const double *line; /* x1, y1, x2, y2: count those who cross it */
+    const double *area; /* a polygon, as x, y pairs: density and speed inside it */
+    int32_t area_points;
+    double fps, scale; /* frames a second, and metres to the file's unit, where the file does not say */
+    double from, to;   /* the seconds to measure; `to` 0 is the end */
+    ThrongListener listener;
+} ThrongMeasureOptions;
+
+/* A figure that cannot be measured is NaN. */
+typedef struct ThrongMeasurement {
+    size_t size;
+    int32_t people, frames, crossings, arrivals;
+    double fps;
+    double flow;           /* persons a second, from the first crossing to the last */
+    double density, speed; /* means over the period; the speed leaves out frames with nobody in the area */
+    double overlap;        /* the deepest, as a share of the two radii added */
+    double first_arrival, median_arrival, last_arrival; /* s */
+} ThrongMeasurement;
+
+THRONG_API bool throng_measure(const char *path, const ThrongMeasureOptions *options,
+                               ThrongMeasurement *result, ThrongError *error);
+
+/* ---- Recorded pedestrians, for the model data_driven ---- */
+
+/* A file of tracks. Zeros take what the file says, or what is usual for its form. */
+typedef struct ThrongRecording {
+    size_t size;
+    const char *path;
+    double time_step; /* s from one row of a track to the next */
+    double scale[2];  /* metres to a unit of its x and y */
+} ThrongRecording;
+
+typedef struct ThrongRecordingSummary {
+    size_t size;
+    const char *path;
+    const char *form;        /* what it was recognised as */
+    const char *assumptions; /* in words; empty if the file or the caller said all */
+    int32_t tracks, pairs;
+    double time_step, mean_speed;
+} ThrongRecordingSummary;
+
+typedef struct ThrongImportOptions {
+    size_t size;
+    const ThrongRecording *const *recordings;
+    int32_t recording_count;
+    double interval; /* s between the set's velocities; default: 0.4, or the step that all recordings share if that is longer */
+    /* Called for each recording as it was read, and last for the whole set. */
+    void (*report)(void *user, const ThrongRecordingSummary *summary);
+    void *user;
+    ThrongListener listener;
+} ThrongImportOptions;
+
+THRONG_API bool throng_samples_import(const char *path, const ThrongImportOptions *options, ThrongError *error);
+
+typedef struct ThrongCalibrationOptions {
+    size_t size;
+    const ThrongRecording *recording;
+    const char *samples; /* default: the synthetic set */
+    int32_t tracks;      /* to fit, and as many again to test on; default 40 */
+    int32_t trials;      /* sets of weights to try; default 1,200 */
+    int32_t threads;
+    uint32_t seed;
+    /* Returning false ends the search with the best so far. */
+    bool (*progress)(void *user, int32_t trial, int32_t trials, double least_error);
+    void *user;
+    ThrongListener listener;
+} ThrongCalibrationOptions;
+
+/* Mean errors of velocity in m/s, with the default weights and with the calibrated ones. */
+typedef struct ThrongCalibration {
+    size_t size;
+    int32_t fitted_tracks, unseen_tracks;
+    double fitted_before, fitted_after, unseen_before, unseen_after;
+} ThrongCalibration;
+
+/* Writes a JSON object for a group's "data_driven" key. */
+THRONG_API bool throng_calibrate(const char *path, const ThrongCalibrationOptions *options, ThrongCalibration *result, ThrongError *error);
+
+/* ---- Policies ---- */
+
+/* Describes a weight file, or "builtin:NAME", in the manner of snprintf. It returns 0 if it fails. */
+THRONG_API size_t throng_policy_describe(const char *path, char *text, size_t capacity, ThrongError *error);
+
+/* Paid at each decision (Xu, Huang, Li and Li 2020, Eqs. 13 to 15). */
+typedef struct ThrongRewards {
+    double progress, arrival; /* for a decision's walk straight at the goal; for reaching it */
+    double crowding, space;   /* taken while another's centre is within so many radii */
+    double swerving;          /* taken for the square of a change of velocity, in the agent's own speeds */
+} ThrongRewards;
+
+typedef struct ThrongTrainingProgress {
+    size_t size;
+    int32_t iteration, iterations;
+    int64_t decisions;
+    double reward, pace, finished; /* means: a decision's reward; its progress, from 0 to 1; the share who arrived */
+} ThrongTrainingProgress;
+
+typedef struct ThrongTrainingOptions {
+    size_t size;
+    const char *const *scenarios;
+    int32_t scenario_count;
+    const char *network;          /* "compact" (the default) or "paper" */
+    const char *start;            /* weights to start from, in place of that */
+    const ThrongRewards *rewards; /* default: the paper's */
+    int32_t iterations;           /* 0 writes the untrained network */
+    int32_t agents;               /* to which each scenario is copied; default 128 */
+    double learning_rate, noise;  /* default 3e-4, and 0.15 of an action's range */
+    double steadiness; /* the weight of a further loss, on the change from one decision to the next */
+    uint32_t seed;
+    int32_t threads;
+    const char *curve;      /* a CSV of the progress */
+    const char *checkpoint; /* saved every minute, on cancelling and at the end */
+    bool resume;
+    /* Returning false ends the training there. */
+    bool (*progress)(void *user, const ThrongTrainingProgress *progress);
+    void *user;
+    ThrongListener listener;
+} ThrongTrainingOptions;
+
+THRONG_API bool throng_train(const char *path, const ThrongTrainingOptions *options, ThrongError *error);
+
+/* One way of steering, over all the runs of a scenario. */
+typedef struct ThrongScore {
+    size_t size;
+    const char *name;
+    int32_t runs, finished;
+    double frames;  /* until the last arrives; a run that does not finish counts as the scenario's length */
+    double turning; /* radians that an agent turns on its way */
+} ThrongScore;
+
+typedef struct ThrongEvaluationOptions {
+    size_t size;
+    const char *const *overrides; /* as for a scene */
+    int32_t override_count, threads;
+    ThrongListener listener;
+    const char *policy; /* in place of the scenario's */
+    int32_t runs;       /* default 20, on seeds that training never uses */
+    void (*report)(void *user, const ThrongScore *score);
+    void *user;
+} ThrongEvaluationOptions;
+
+/* Scores a straight walk, textbook ORCA, the policy, the same network untrained, and the default orca model. */
+THRONG_API bool throng_evaluate(const char *scenario, const ThrongEvaluationOptions *options, ThrongError *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,114 @@
+/* Each agent's source of attraction (Liu, Chao et al. 2022, 4.4), for one lane. It writes only Tie. */
+#pragma once
+
+#include "../encounter.h"
+#include "../grid.h"
+#include "../guide.h"
+#include "../sight.h"
+
+#define SHIFT_TOLERANCE 0.01f /* m */
+#define FIXED_POINT 65536.0f  /* sums are of integers, since the order within a cell is arbitrary */
+#define SAME_STREAM 0.5f      /* the cosine between the courses of two who may walk together */
+
+enum { MAX_SHIFTS = 100 };
+
+typedef struct Mean {
+    int64_t weight, x, y;
+} Mean;
+
+/* Eqs. 9 to 11. One who walks another way is left out. */
+KERNEL_FN void add_to_mean(const Step *step, const Sampling *sampling, int32_t slot, Vec2 center, Vec2 direction, Mean *mean) {
+    Slots at = to_slots(slot);
+    Vec2 offset = subtract(load_motion(step->agents[FIELD_MOTION], &at).position, center);
+    float far = length_squared(offset) / square(sampling->cluster_radius);
+    if (far > 1.0f)
+        return;
+    float aside = length_squared(offset) < square(SHIFT_TOLERANCE) ? 0.0f : square(angle_of(into_frame(offset, direction)) / sampling->cluster_angle);
+    Course course = load_course(COURSES(step), &at);
+    if (aside > 1.0f || dot(course.direction, direction) < SAME_STREAM || !is_under_way(load_body(step->agents[FIELD_BODY], &at)))
+        return;
+    float left = minimum(course.remaining * reciprocal(load_recall(step->agents[FIELD_RECALL], &at).start_distance), 1.0f);
+    float weight = FIXED_POINT * exponential(-0.5f * aside - 0.05f * far - 2.0f * square(left));
+    mean->weight += to_int(weight);
+    mean->x += to_int(weight * offset.x);
+    mean->y += to_int(weight * offset.y);
+}
+
+/* Eq. 12, repeated. A window that kept moving would run up a whole column, so it ends at its own radius. */
+KERNEL_FN Vec2 shift_to_cluster(const Step *step, const Self *self, Vec2 direction) {
+    const Sampling *sampling = &step->roles[self->body.role].sampling;
+    Vec2 pull = zero2();
+    for (int32_t shift = 0; shift < MAX_SHIFTS && length(pull) < sampling->cluster_radius; shift++) {
+        Vec2 center = add(self->motion.position, pull);
+        Mean mean = {0, 0, 0};
+        for (int32_t class_index = 0; class_index < step->grid.class_count; class_index++) {
+            Window window = open_window(&step->grid, class_index, center, sampling->cluster_radius);
+            for (Run run; next_run(&step->grid, &window, &run);)
+                for (int32_t slot = run.begin; slot < run.end; slot++)
+                    add_to_mean(step, sampling, slot, center, direction, &mean);
+        }
+        Vec2 moved = scale(vec2((float)mean.x, (float)mean.y), reciprocal((float)mean.weight));
+        pull = add(pull, moved);
+        if (length(moved) < SHIFT_TOLERANCE)
+            break;
+    }
+    return length(pull) > self->body.radius ? pull : zero2();
+}
+
+/* The nearest of those who go the same way and have less far to go. */
+KERNEL_FN Vec2 next_in_line(const Step *step, const Batch *batch, const Self *self, const Course *course) {
+    Encounter met;
+    for (int32_t row = 0; row < step->neighbors.rows; row++)
+        if (load_encounter(step, batch, self, course, row, &met) && met.walking && met.goes_first && met.alignment > SAME_STREAM && met.ahead > 0.0f)
+            return scale(met.towards, maximum(met.gap, 1e-3f));
+    return zero2();
+}
+
+/* An array keeps the places, about the group's first agent, that its members had when it formed. In a formation
+ * the goal is that place. Either attractor lies ahead by the time that the pull takes, so that those who are in
+ * place keep pace. */
+KERNEL_FN Vec2 draw_to_leader(const Step *step, const Self *self, Vec2 *place) {
+    const Role *role = &step->roles[self->body.role];
+    bool array = role->sampling.attraction == ATTRACTION_ARRAY;
+    if (array && role->errand == ERRAND_FORMATION)
+        return subtract(self->aim.goal, self->motion.position);
+    Mark leader = load_mark(&step->staging, role->leader);
+    if (!leader.presence.present || leader.presence.finished || self->body.id == role->first_id)
+        return zero2();
+    Vec2 offset = subtract(self->motion.position, leader.motion.position);
+    *place = place->x < ENDLESS ? *place : offset;
+    Vec2 gap = subtract(array ? *place : limit_length(offset, 4.0f * self->body.radius), offset);
+    return add_scaled(gap, leader.motion.velocity, 1.0f / maximum(role->sampling.weights[WEIGHT_PULL], 0.1f));
+}
+
+KERNEL_FN void find_attractor(const Step *step, int32_t slot) {
+    Batch batch = single_batch(slot);
+    Self self = load_self(step, &batch);
+    const Sampling *sampling = &step->roles[self.body.role].sampling;
+    Tie tie = load_tie(step->agents[FIELD_TIE], &batch.slots);
+    Course course = load_course(COURSES(step), &batch.slots);
+    Vec2 position = self.motion.position;
+    switch (is_under_way(self.body) ? sampling->attraction : ATTRACTION_NONE) {
+    case ATTRACTION_POINT: /* it lets go of those who have passed it */
+        tie.pull = subtract(vec2(sampling->attractor_x, sampling->attractor_y), position);
+        tie.pull = dot(tie.pull, course.direction) > 0.0f ? tie.pull : zero2();
+        break;
+    case ATTRACTION_LEADER:
+    case ATTRACTION_ARRAY:
+        tie.pull = draw_to_leader(step, &self, &tie.place);
+        break;
+    case ATTRACTION_QUEUE:
+        tie.pull = next_in_line(step, &batch, &self, &course);
+        break;
+    case ATTRACTION_CLUSTERS:
+        if ((step->tick + (uint32_t)self.body.id) % step->ticks_a_turn != 0)
+            return;
+        tie.pull = shift_to_cluster(step, &self, course.direction);
+        break;
+    default:
+        tie.pull = zero2();
+    }
+    if (length_squared(tie.pull) > 0.0f && !in_sight(&step->walls, position, add(position, tie.pull), self.body.radius))
+        tie.pull = zero2();
+    store_tie(step->agents[FIELD_TIE], &batch.slots, tie);
+}

@@ -1,0 +1,16 @@
+/* The wish of `orca_policy` (Xu, Huang, Li and Li 2020): the course, turned and slowed as the network decided. */
+#pragma once
+
+#include "../manners.h"
+
+KERNEL_FN void policy_wish(const Step *step, const Batch *batch) {
+    Self self = load_self(step, batch);
+    Course course = load_course(COURSES(step), &batch->slots);
+    Real freedom = freedom_of(step, batch, &self, &course, MODEL_ORCA_POLICY);
+    if (!any_lane(freedom > 0.0f))
+        return;
+    Decision decision = load_decision(step->agents[FIELD_DECISION], &batch->slots);
+    Vec2 velocity = scale(out_of_frame(direction_at(0.5f * PI * decision.turn), course.direction), decision.pace * course.speed);
+    Vec2 plain = load_wish(WISHES(step), &batch->slots).wanted;
+    make_wish(step, batch, freedom > 0.0f, add_scaled(plain, subtract(velocity, plain), freedom));
+}

@@ -1,0 +1,100 @@
+/* The public calls of studio.h. */
+#include <stdio.h>
+
+#include "api/call.h"
+#include "io/recordings/recording.h"
+#include "learn/learn.h"
+
+bool throng_measure(const char *path, const ThrongMeasureOptions *options, ThrongMeasurement *result,
+                    ThrongError *error) {
+    Call call = begin_call();
+    ThrongMeasureOptions own = THRONG_INIT(ThrongMeasureOptions);
+    copy_members(&own, options);
+    Arena arena = {0};
+    Source source = {path, &arena, &own.listener, &call.error};
+    Trajectories trajectories;
+    ThrongMeasurement measured;
+    if (REQUIRE(&call, path) && REQUIRE(&call, result) && SIZED(&call, options) && SIZED(&call, result) &&
+        ((own.fps >= 0 && own.fps <= 1e6 && own.scale >= 0 && own.scale <= 1e6 &&
+          (!own.area || own.area_points >= 3)) ||
+         refuse(&call.error,
+                "%s: fps and scale lie between 0 and a million, and an area has at least 3 points",
+                __func__)) &&
+        read_trajectories(&source, own.fps, own.scale, &trajectories) &&
+        measure_trajectories(&source, &trajectories, &own, &measured)) {
+        measured.size = sizeof measured;
+        copy_members(result, &measured);
+    }
+    arena_free(&arena);
+    return end_call(&call, error);
+}
+
+static bool take_recording(Call *call, const ThrongRecording *recording, ThrongRecording *own) {
+    *own = (ThrongRecording)THRONG_INIT(ThrongRecording);
+    copy_members(own, recording);
+    return REQUIRE(call, recording) && SIZED(call, recording) && REQUIRE(call, own->path) && WITHIN(call, own->time_step, 0, 100) && WITHIN(call, own->scale[0], 0, 1e6) && WITHIN(call, own->scale[1], 0, 1e6);
+}
+
+bool throng_samples_import(const char *path, const ThrongImportOptions *options, ThrongError *error) {
+    Call call = begin_call();
+    ThrongImportOptions own = THRONG_INIT(ThrongImportOptions);
+    copy_members(&own, options);
+    Arena arena = {0};
+    ThrongRecording *copies;
+    const ThrongRecording **recordings = NULL;
+    bool ok = REQUIRE(&call, path) && SIZED(&call, options) && REQUIRE(&call, own.recordings) && WITHIN(&call, own.recording_count, 1, 1e6) &&
+              (own.interval == 0 || WITHIN(&call, own.interval, 0.01, 10)) && ALLOCATE(&arena, copies, own.recording_count, &call.error) &&
+              (recordings = arena_allocate(&arena, (size_t)own.recording_count, sizeof(void *), &call.error));
+    for (int32_t n = 0; ok && n < own.recording_count; n++) {
+        ok = take_recording(&call, own.recordings[n], &copies[n]);
+        recordings[n] = &copies[n];
+    }
+    own.recordings = recordings;
+    if (ok)
+        import_samples(path, &own, &call.error);
+    arena_free(&arena);
+    return end_call(&call, error);
+}
+
+bool throng_calibrate(const char *path, const ThrongCalibrationOptions *options, ThrongCalibration *result, ThrongError *error) {
+    Call call = begin_call();
+    ThrongCalibrationOptions own = THRONG_INIT(ThrongCalibrationOptions);
+    ThrongCalibration found = THRONG_INIT(ThrongCalibration);
+    ThrongRecording recording;
+    copy_members(&own, options);
+    if (REQUIRE(&call, path) && SIZED(&call, options) && SIZED(&call, result) && take_recording(&call, own.recording, &recording) && WITHIN(&call, own.tracks, 0, 10000) && WITHIN(&call, own.trials, 0, 1e7)) {
+        own.recording = &recording;
+        calibrate(path, &own, &found, &call.error);
+    }
+    copy_members(result, &found);
+    return end_call(&call, error);
+}
+
+size_t throng_policy_describe(const char *path, char *text, size_t capacity, ThrongError *error) {
+    Call call = begin_call();
+    Arena arena = {0};
+    Buffer out = {.arena = &arena, .error = &call.error};
+    if (REQUIRE(&call, path) && describe_policy(path, &out))
+        snprintf(text, text ? capacity : 0, "%s", buffer_text(&out));
+    arena_free(&arena);
+    return end_call(&call, error) ? out.size : 0;
+}
+
+bool throng_train(const char *path, const ThrongTrainingOptions *options, ThrongError *error) {
+    Call call = begin_call();
+    ThrongTrainingOptions own = THRONG_INIT(ThrongTrainingOptions);
+    copy_members(&own, options);
+    if (REQUIRE(&call, path) && SIZED(&call, options) && WITHIN(&call, own.scenario_count, 1, 1e4) && ALL_GIVEN(&call, own.scenarios, own.scenario_count) &&
+        WITHIN(&call, own.iterations, 0, 1e7) && WITHIN(&call, own.learning_rate, 0, 1) && WITHIN(&call, own.noise, 0, 10) && WITHIN(&call, own.steadiness, 0, 1000))
+        train_policy(path, &own, &call.error);
+    return end_call(&call, error);
+}
+
+bool throng_evaluate(const char *scenario, const ThrongEvaluationOptions *options, ThrongError *error) {
+    Call call = begin_call();
+    ThrongEvaluationOptions own = THRONG_INIT(ThrongEvaluationOptions);
+    copy_members(&own, options);
+    if (REQUIRE(&call, scenario) && SIZED(&call, options) && REQUIRE(&call, own.report) && ALL_GIVEN(&call, own.overrides, own.override_count))
+        evaluate_policy(scenario, &own, &call.error);
+    return end_call(&call, error);
+}

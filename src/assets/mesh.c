@@ -1,0 +1,169 @@
+#include "assets/mesh.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/table.h"
+#include "base/text.h"
+
+#define MAX_MESH_BYTES ((size_t)2000 << 20)
+
+enum { MAX_FACE_CORNERS = 2048 };
+
+typedef struct MeshReader {
+    const Source *source;
+    Mesh *mesh;
+    const char *at;
+    int32_t line, part;
+} MeshReader;
+
+static size_t line_end_size(const char *at) {
+    return at[0] == '\r' && at[1] == '\n' ? 2 : at[0] == '\r' || at[0] == '\n';
+}
+
+/* Empty at the end of the line, which a backslash puts off. */
+static Cell next_word(MeshReader *reader) {
+    for (reader->at += strspn(reader->at, " \t"); *reader->at == '\\' && line_end_size(reader->at + 1) > 0; reader->line++) {
+        reader->at += 1 + line_end_size(reader->at + 1);
+        reader->at += strspn(reader->at, " \t");
+    }
+    Cell word = {reader->at, strcspn(reader->at, " \t\r\n#")};
+    reader->at += word.size;
+    return word;
+}
+
+static bool is_word(Cell word, const char *text) {
+    for (size_t n = 0; n < word.size; n++)
+        if (tolower((unsigned char)word.text[n]) != text[n])
+            return false;
+    return text[word.size] == '\0';
+}
+
+static bool read_numbers(MeshReader *reader, int needed, int count, double *values) {
+    for (int n = 0; n < count; n++) {
+        Cell word = next_word(reader);
+        if ((word.size > 0 || n < needed) && !(parse_number(word.text, word.size, &values[n]) && fabs(values[n]) < 1e12))
+            return refuse_in(reader->source, "line %d: it needs %d plain numbers, and \"%.*s\" is none; export the mesh again", reader->line, needed, word.size < 40 ? (int)word.size : 40, word.text);
+    }
+    return true;
+}
+
+/* They count from 1, or back from the latest. */
+static bool read_index(const MeshReader *reader, const char **at, int32_t count, const char *kind, int32_t *index) {
+    char *end;
+    long long number = strtoll(*at, &end, 10);
+    if (end == *at || !strchr("/ \t\r\n#", *end) || number == 0 || number > count || number < -count)
+        return refuse_in(reader->source, "line %d: the face names a %s that is not among the %d above it; export the mesh again", reader->line, kind, count);
+    *index = (int32_t)(number > 0 ? number - 1 : count + number);
+    *at = end;
+    return true;
+}
+
+static bool read_face(MeshReader *reader) {
+    Mesh *mesh = reader->mesh;
+    const Source *source = reader->source;
+    Face face = {mesh->corner_count, 0, reader->part};
+    for (Cell word; (word = next_word(reader)).size > 0; face.count++) {
+        MeshCorner corner = {0, -1};
+        const char *at = word.text;
+        if (!read_index(reader, &at, mesh->vertex_count, "vertex", &corner.vertex) ||
+            (*at++ == '/' && strchr("/ \t\r\n#", *at) == NULL && !read_index(reader, &at, mesh->texture_count, "texture coordinate", &corner.texture)) ||
+            !RESERVE(source->arena, mesh->corners, mesh->corner_count + 1, source->error))
+            return false;
+        mesh->corners[mesh->corner_count++] = corner;
+    }
+    if (face.count < 3 || face.count > MAX_FACE_CORNERS)
+        return refuse_in(source, "line %d: the face has %d corners; give it 3 to %d", reader->line, face.count, MAX_FACE_CORNERS);
+    if (!RESERVE(source->arena, mesh->faces, mesh->face_count + 1, source->error))
+        return false;
+    mesh->faces[mesh->face_count++] = face;
+    return true;
+}
+
+/* Only the last few hundred are searched for the name, so that a set of countless objects reads quickly. */
+static bool begin_part(MeshReader *reader, Cell name) {
+    Mesh *mesh = reader->mesh;
+    for (reader->part = mesh->part_count > 256 ? mesh->part_count - 256 : 0; reader->part < mesh->part_count; reader->part++)
+        if (strncmp(mesh->parts[reader->part], name.text, name.size) == 0 && mesh->parts[reader->part][name.size] == '\0')
+            return true;
+    return RESERVE(reader->source->arena, mesh->parts, mesh->part_count + 1, reader->source->error) &&
+           (mesh->parts[mesh->part_count++] = arena_print(reader->source->arena, reader->source->error, "%.*s", (int)name.size, name.text));
+}
+
+static bool read_line(MeshReader *reader) {
+    Mesh *mesh = reader->mesh;
+    const Source *source = reader->source;
+    Cell kind = next_word(reader);
+    double place[2] = {0};
+    if (is_word(kind, "v"))
+        return RESERVE(source->arena, mesh->vertices, mesh->vertex_count + 1, source->error) && read_numbers(reader, 3, 3, mesh->vertices[mesh->vertex_count++]);
+    if (is_word(kind, "vt")) {
+        if (!RESERVE(source->arena, mesh->textures, mesh->texture_count + 1, source->error) || !read_numbers(reader, 1, 2, place))
+            return false;
+        memcpy(mesh->textures[mesh->texture_count++], (float[]){(float)place[0], (float)place[1]}, sizeof *mesh->textures);
+    }
+    return is_word(kind, "f") ? read_face(reader) : is_word(kind, "o") || is_word(kind, "g") ? begin_part(reader, next_word(reader)) : true;
+}
+
+bool read_mesh(const Source *source, Mesh *mesh) {
+    const char *text = read_text(source->arena, source->name, MAX_MESH_BYTES, source->listener, source->error);
+    MeshReader reader = {source, mesh, text, 1, 0};
+    *mesh = (Mesh){0};
+    if (!text || !begin_part(&reader, (Cell){"", 0}))
+        return false;
+    for (; *reader.at; reader.line++) {
+        if (!read_line(&reader))
+            return false;
+        reader.at += strcspn(reader.at, "\r\n");
+        reader.at += line_end_size(reader.at);
+    }
+    arena_release(source->arena, text);
+    return mesh->face_count > 0 || refuse_in(source, "it holds no faces; %s", "export polygons as Wavefront OBJ");
+}
+
+void convert_mesh(Mesh *mesh, bool y_up, double meters_per_unit) {
+    for (int32_t n = 0; n < mesh->vertex_count; n++) {
+        double *at = mesh->vertices[n], given[3] = {at[0], y_up ? 0 - at[2] : at[1], y_up ? at[1] : at[2]};
+        for (int axis = 0; axis < 3; axis++)
+            at[axis] = given[axis] * meters_per_unit;
+    }
+}
+
+/* Twice the triangle's area, as seen along the normal. */
+static double area_along(const double *normal, const double *a, const double *b, const double *c) {
+    double area = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        int u = (axis + 1) % 3, v = (axis + 2) % 3;
+        area += normal[axis] * ((b[u] - a[u]) * (c[v] - a[v]) - (b[v] - a[v]) * (c[u] - a[u]));
+    }
+    return area;
+}
+
+static bool is_ear(const Mesh *mesh, const double *normal, const int32_t *ring, int32_t count, int32_t first) {
+    const double *a = mesh->vertices[ring[first]], *b = mesh->vertices[ring[(first + 1) % count]], *c = mesh->vertices[ring[(first + 2) % count]];
+    bool ear = area_along(normal, a, b, c) >= 0;
+    for (int32_t n = 3; ear && n < count; n++) {
+        const double *other = mesh->vertices[ring[(first + n) % count]];
+        ear = !(area_along(normal, a, b, other) > 0 && area_along(normal, b, c, other) > 0 && area_along(normal, c, a, other) >= 0);
+    }
+    return ear;
+}
+
+void triangulate(const Mesh *mesh, const Face *face, int32_t *ring, int32_t (*triangles)[3]) {
+    double normal[3] = {0};
+    for (int32_t n = 0; n < face->count; n++) {
+        ring[n] = mesh->corners[face->first + n].vertex;
+        for (int axis = 0; n >= 2 && axis < 3; axis++)
+            normal[axis] += area_along((double[]){axis == 0, axis == 1, axis == 2}, mesh->vertices[ring[0]], mesh->vertices[ring[n - 1]], mesh->vertices[ring[n]]);
+    }
+    for (int32_t count = face->count, first = 0; count > 2; count--, triangles++) {
+        for (int32_t tries = 0; tries < count && !is_ear(mesh, normal, ring, count, first %= count); tries++)
+            first++;
+        for (int n = 0; n < 3; n++)
+            (*triangles)[n] = ring[(first + n) % count];
+        int32_t tip = (first + 1) % count;
+        memmove(ring + tip, ring + tip + 1, (size_t)(count - 1 - tip) * sizeof *ring);
+    }
+}

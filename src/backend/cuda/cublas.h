@@ -1,0 +1,19 @@
+/* cuBLAS, loaded when a network first needs it. Call these with the context current. */
+#pragma once
+
+#include <cublas_v2.h>
+
+#include "backend/backend.h"
+
+/* cublas_v2.h maps several of these names to versioned symbols. */
+#define CUBLAS_FUNCTIONS(X) X(cublasCreate) X(cublasDestroy) X(cublasSetStream) X(cublasSetMathMode) X(cublasSgemm) X(cublasGetStatusString)
+
+#define CUBLAS_MEMBER(name) __typeof__(name) *(name);
+typedef struct Cublas {
+    CUBLAS_FUNCTIONS(CUBLAS_MEMBER)
+    cublasHandle_t handle;
+} Cublas;
+
+void open_cublas(Cublas *cublas, cudaStream_t stream, ThrongError *error);
+void cublas_multiply(const Cublas *cublas, const Product *product, ThrongError *error);
+void close_cublas(Cublas *cublas);

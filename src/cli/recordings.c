@@ -1,0 +1,109 @@
+/* throng samples import, and throng calibrate */
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli.h"
+
+#define TIME_STEP_OPTION(target) {"--time-step", .value = "[FILE=]SECONDS", .help = "between the rows of a track, where a file does not say", .texts = (target)}
+#define SCALE_OPTION(target) {"--scale", .value = "[FILE=]X[,Y]", .help = "metres to a unit of the file", .texts = (target)}
+
+static bool names_file(const char *name, size_t size, const char *path) {
+    size_t length = strlen(path);
+    return length >= size && memcmp(path + length - size, name, size) == 0 && (length == size || path[length - size - 1] == '/');
+}
+
+/* A value without a file's name is for all of them. */
+static void apply_values(const char *option, const Texts *values, ThrongRecording *recordings, int32_t count, bool scales) {
+    for (int32_t n = 0; n < values->count; n++) {
+        const char *text = values->items[n], *equals = strrchr(text, '=');
+        Numbers numbers = {0};
+        take_value(&(Option){option, .numbers = &numbers, .low = 1e-6, .high = scales ? 1e6 : 100}, equals ? equals + 1 : text);
+        if (numbers.count > 1 + scales)
+            refuse_arguments("%s: \"%s\" has too many numbers; write decimals with a point", option, text);
+        bool used = false;
+        for (ThrongRecording *recording = recordings; recording < recordings + count; recording++)
+            if (!equals || names_file(text, (size_t)(equals - text), recording->path)) {
+                memcpy(scales ? recording->scale : &recording->time_step, numbers.items, (size_t)(1 + scales) * sizeof(double));
+                used = true;
+            }
+        if (!used)
+            refuse_arguments("%s: \"%s\" names none of the files", option, text);
+    }
+}
+
+static void print_summary(void *user, const ThrongRecordingSummary *summary) {
+    (void)user;
+    printf("%s (%s): %s tracks, %s pairs, time step %.3g s, mean speed %.2f m/s\n", summary->path, summary->form, with_commas(summary->tracks).text,
+           with_commas(summary->pairs).text, summary->time_step, summary->mean_speed);
+    if (*summary->assumptions)
+        printf("  assuming that %s\n", summary->assumptions);
+}
+
+int import_command(const Command *command, char **arguments) {
+    Texts files = {0}, steps = {0}, scales = {0};
+    const char *output = NULL;
+    ThrongImportOptions import = {.size = sizeof import, .report = print_summary, .listener = print_warnings};
+    const Option options[] = {
+        {"--output", "-o", "SET", "the sample set to write", .text = &output, .required = true},
+        TIME_STEP_OPTION(&steps),
+        SCALE_OPTION(&scales),
+        {"--interval", .value = "SECONDS", .help = "to resample to (default 0.4, or a longer step that all files share)", .number = &import.interval, .low = 0.01, .high = 10},
+    };
+    parse_operands(command, arguments, options, COUNT_OF(options), &files);
+    ThrongRecording recordings[MAX_REPEATS];
+    const ThrongRecording *list[MAX_REPEATS];
+    for (int32_t n = 0; n < files.count; n++) {
+        recordings[n] = (ThrongRecording){.size = sizeof(ThrongRecording), .path = files.items[n]};
+        list[n] = &recordings[n];
+    }
+    apply_values("--time-step", &steps, recordings, files.count, false);
+    apply_values("--scale", &scales, recordings, files.count, true);
+    import.recordings = list;
+    import.recording_count = files.count;
+    ThrongError error;
+    return throng_samples_import(output, &import, &error) ? EXIT_DONE : report(&error);
+}
+
+static bool show_trial(void *bar, int32_t trial, int32_t trials, double least_error) {
+    char note[48];
+    snprintf(note, sizeof note, ", least error %.4f m/s", least_error);
+    show_progress(bar, "trial", trial, trials, note);
+    return !is_interrupted();
+}
+
+int calibrate_command(const Command *command, char **arguments) {
+    Texts steps = {0}, scales = {0};
+    const char *output = NULL;
+    double tracks = 0, trials = 0, threads = 0, seed = 1;
+    ProgressBar bar = {0};
+    ThrongRecording recording = THRONG_INIT(ThrongRecording);
+    ThrongCalibrationOptions calibration = {.size = sizeof calibration, .recording = &recording, .progress = show_trial, .user = &bar, .listener = print_warnings};
+    const Option options[] = {
+        {"--output", "-o", "FILE", "the settings to write, as JSON", .text = &output, .required = true},
+        {"--samples", .value = "SET", .help = "in place of the built-in synthetic set", .text = &calibration.samples},
+        {"--tracks", .value = "N", .help = "to fit, and as many again to test on (default 40)", .number = &tracks, .low = 1, .high = 10000, .whole = true},
+        {"--trials", .value = "N", .help = "sets of weights to try (default 1200)", .number = &trials, .low = 1, .high = 1e7, .whole = true},
+        SEED_OPTION(&seed),
+        TIME_STEP_OPTION(&steps),
+        SCALE_OPTION(&scales),
+        THREADS_OPTION(&threads),
+    };
+    recording.path = parse_options(command, arguments, options, COUNT_OF(options));
+    apply_values("--time-step", &steps, &recording, 1, false);
+    apply_values("--scale", &scales, &recording, 1, true);
+    calibration.tracks = (int32_t)tracks;
+    calibration.trials = (int32_t)trials;
+    calibration.threads = (int32_t)threads;
+    calibration.seed = (uint32_t)seed;
+    ThrongError error;
+    ThrongCalibration result = THRONG_INIT(ThrongCalibration);
+    catch_signals();
+    if (!throng_calibrate(output, &calibration, &result, &error))
+        return report(&error);
+    clear_progress();
+    printf("mean error of velocity, with %s samples:\n  %d fitted tracks: %.4f m/s before, %.4f after\n", calibration.samples ? "the given" : "synthetic", result.fitted_tracks, result.fitted_before, result.fitted_after);
+    if (result.unseen_tracks > 0)
+        printf("  %d unseen tracks: %.4f m/s before, %.4f after\n", result.unseen_tracks, result.unseen_before, result.unseen_after);
+    printf("wrote %s%s\n", output, is_interrupted() ? ", the best when it was stopped" : "");
+    return is_interrupted() ? EXIT_FAILED : EXIT_DONE;
+}

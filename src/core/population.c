@@ -1,0 +1,93 @@
+/* Memory that follows the living: sizing the agents' arrays, and making room for those who enter. */
+#include "core/world.h"
+
+enum { SORTED_QUERIES = 512 }; /* agents from whom it pays to sort the queries for samples */
+
+#define RENEW(world, pointer, count) (BACKEND(world, release, pointer), NEW_ARRAY(world, pointer, count))
+
+static bool uses_field(const Blueprint *blueprint, Field field) {
+    switch (field) {
+    case FIELD_PROGRESS:
+        return !blueprint->step.textbook;
+    case FIELD_ROUTE:
+        return blueprint->routes;
+    case FIELD_RECALL:
+        return blueprint->models >> MODEL_DATA_DRIVEN & 1;
+    case FIELD_TIE:
+        return blueprint->attracts;
+    case FIELD_DECISION:
+        return blueprint->policy_count > 0;
+    case FIELD_SCRIPT:
+        return blueprint->scripted;
+    default:
+        return true;
+    }
+}
+
+/* No result depends on the size of the table. */
+static void size_table(World *world) {
+    Grid *grid = &world->step.grid;
+    for (grid->cell_count = 4096; grid->cell_count < 2.5 * world->capacity;)
+        grid->cell_count *= 2;
+    grid->row_stride = (int32_t)(grid->cell_count * 0.3819660112501051) | 1;
+    RENEW(world, grid->cell_start, grid->class_count * grid->cell_count + 1);
+    for (world->step.staging.presence_words = 1; 16 * world->step.staging.presence_words <= world->capacity;)
+        world->step.staging.presence_words *= 2;
+}
+
+void allocate_slots(World *world, int32_t count) {
+    Step *step = &world->step;
+    world->capacity = (max_int(count, 1) + LIST_TILE - 1) / LIST_TILE * LIST_TILE;
+    size_t capacity = (size_t)world->capacity;
+    for (Field field = 0; field < FIELD_COUNT; field++)
+        if (uses_field(world->blueprint, field)) {
+            RENEW(world, step->agents[field], capacity);
+            RENEW(world, step->spare[field], capacity);
+        }
+    size_table(world);
+    RENEW(world, step->grid.keys, capacity);
+    RENEW(world, step->grid.ranks, capacity);
+    RENEW(world, step->neighbors.entries, capacity * (size_t)step->neighbors.rows);
+    RENEW(world, step->near_walls.entries, capacity * (size_t)step->near_walls.rows);
+    if (step->samples.samples && capacity >= SORTED_QUERIES) {
+        RENEW(world, step->samples.bin_start, step->samples.subset_count * QUERY_BINS + 2);
+        RENEW(world, step->samples.order, capacity);
+    }
+}
+
+/* The most who can be alive after this step: nobody has left since the census, and all who could have entered. */
+static int32_t most_living(const World *world) {
+    const Blueprint *blueprint = world->blueprint;
+    int32_t second = min_int(floor_to_int(time_at(&world->step, world->step.tick + 1)), blueprint->seconds_of_entries - 1);
+    double at_full_rate = (double)(world->step.tick + 1 - world->known_tick) * world->step.staging.mouth_count;
+    return world->known_living + (int32_t)fmax(fmin(blueprint->due_by[second] - world->known_entered, at_full_rate), 0);
+}
+
+static void grow(World *world, int32_t count) {
+    Arena arena = {0};
+    Snapshot snapshot;
+    world_save(world, &arena, &snapshot);
+    uint32_t tick = world->step.tick;
+    if (world_ok(world)) {
+        allocate_slots(world, count);
+        world_restore(world, &snapshot);
+    }
+    world->step.tick = world->known_tick = tick;
+    arena_free(&arena);
+}
+
+void make_way_for_entries(World *world) {
+    Step *step = &world->step;
+    if (most_living(world) > world->capacity) {
+        world_census(world, &(ThrongCensus){0});
+        int32_t needed = most_living(world), ids = world->blueprint->id_count;
+        if (needed + needed / 8 > world->capacity && world->capacity < ids)
+            grow(world, min_int(needed + needed / 2 + 256, ids));
+    }
+    int32_t count = min_int(most_living(world), world->capacity);
+    if (count > step->count) {
+        step->count = count;
+        BACKEND(world, launch, KERNEL_clear_slots, step);
+    }
+    BACKEND(world, zero, step->staging.births, 1);
+}

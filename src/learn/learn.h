@@ -1,0 +1,13 @@
+/* Training, evaluating and calibrating. The options are complete and checked for null. */
+#pragma once
+
+#include <throng/studio.h>
+
+#include "base/buffer.h"
+
+#define EVALUATION_SEED 4503599627370496.0 /* 2^52: the seeds of training lie below it */
+
+bool train_policy(const char *path, const ThrongTrainingOptions *options, ThrongError *error);
+bool evaluate_policy(const char *scenario, const ThrongEvaluationOptions *options, ThrongError *error);
+bool describe_policy(const char *path, Buffer *out);
+bool calibrate(const char *path, const ThrongCalibrationOptions *options, ThrongCalibration *result, ThrongError *error);

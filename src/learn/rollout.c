@@ -1,0 +1,124 @@
+/* Episodes: the engine steps the scene, and a coach records each decision and adds the noise. */
+#include "elementary.h"
+#include "learn/experience.h"
+#include "manners.h"
+
+typedef struct Episode {
+    Experience *experience;
+    const ThrongRewards *rewards;
+    float noise;
+    int32_t agents;
+    uint32_t ticks, first_decision; /* of the frame being played */
+    int32_t *latest;                /* for each id: 1 + its last moment, or -1 once it has arrived */
+} Episode;
+
+static float gaussian(uint32_t seed, int32_t id, uint32_t counter) {
+    return root(-2 * logf(1 - random_unit(seed + 5, id, counter))) * direction_at(PI * (2 * random_unit(seed + 6, id, counter) - 1)).x;
+}
+
+static Moment describe_moment(const Episode *episode, const Step *step, int32_t slot) {
+    Batch batch = single_batch(slot);
+    Self self = load_self(step, &batch);
+    Neighbor nearest;
+    Moment moment = {.id = is_under_way(self.body) && step->roles[self.body.role].policy >= 0 ? self.body.id : -1, .next = -1,
+                     .velocity = scale(self.motion.velocity, reciprocal(self.aim.speed)),
+                     .reach = self.aim.speed * step->dt * (float)episode->ticks,
+                     .nearest = load_neighbor(step, &batch, &self, 0, &nearest) ? root(nearest.distance_squared) / self.body.radius : ENDLESS};
+    Course course = load_course(COURSES(step), &batch.slots);
+    moment.remaining = course.remaining;
+    moment.steers = freedom_of(step, &batch, &self, &course, (Model)step->roles[self.body.role].model) > 0;
+    moment.episode = (uint16_t)episode->experience->episodes;
+    moment.arrives = moment.remaining < self.body.radius + 2 * moment.reach;
+    return moment;
+}
+
+/* Each row has a place of its own, whichever thread it is on. */
+static void watch_tile(void *user, const Step *step, Workspace space, int32_t rows) {
+    const Episode *episode = user;
+    Experience *experience = episode->experience;
+    const Network *network = experience->network;
+    ptrdiff_t first = experience->count + (ptrdiff_t)(step->tick / episode->ticks - episode->first_decision) * episode->agents + step->tile.first_slot;
+    for (int32_t row = 0; row < rows; row++) {
+        Moment *moment = &experience->moments[first + row];
+        *moment = describe_moment(episode, step, step->tile.first_slot + row);
+        moment->value = output_of(space, &network->layers[network->value_layer])[row];
+        for (int32_t n = 0; n < network->action_count; n++) {
+            float *action = action_of(network, space, row, n);
+            moment->means[n] = *action;
+            moment->actions[n] = *action += episode->noise * gaussian(step->seed, moment->id, step->tick * MAX_ACTIONS + (uint32_t)n);
+        }
+        float *sight = experience->sights + (first + row) * sight_size(network);
+        for (const Layer *input = network->layers; input->type == LAYER_INPUT; sight += input++->pitch)
+            memcpy(sight, output_of(space, input) + (ptrdiff_t)row * input->pitch, (size_t)input->pitch * sizeof *sight);
+    }
+}
+
+/* Eqs. 13 to 15, with lengths in the agent's own measures. A route may jump in length; a walk does not. */
+static void pay(const Episode *episode, Moment *moment, const Moment *next) {
+    const ThrongRewards *rewards = episode->rewards;
+    float progress = clamp((moment->remaining - next->remaining) * reciprocal(moment->reach), -1.2f, 1.2f);
+    moment->reward = (float)((next->arrives ? rewards->arrival : rewards->progress * progress) - (next->nearest < rewards->space ? rewards->crowding : 0) -
+                             rewards->swerving * length_squared(subtract(next->velocity, moment->velocity)));
+    episode->experience->rewards += moment->reward;
+    episode->experience->progress += progress;
+    episode->experience->rewarded++;
+}
+
+/* Keeps those of a frame's moments that count, and links each to the one before. Returns how many. */
+static int32_t keep_moments(const Episode *episode, int32_t offered) {
+    Experience *experience = episode->experience;
+    ptrdiff_t size = sight_size(experience->network);
+    int32_t first = experience->count;
+    for (int32_t index = first; index < first + offered; index++) {
+        Moment moment = experience->moments[index];
+        if (moment.id < 0 || episode->latest[moment.id] < 0)
+            continue;
+        int32_t *latest = &episode->latest[moment.id];
+        if (*latest > 0) {
+            experience->moments[*latest - 1].next = experience->count;
+            pay(episode, &experience->moments[*latest - 1], &moment);
+        }
+        experience->agents += *latest == 0;
+        experience->arrivals += moment.arrives;
+        memmove(experience->sights + experience->count * size, experience->sights + index * size, (size_t)size * sizeof(float));
+        experience->moments[experience->count++] = moment;
+        *latest = moment.arrives ? -1 : experience->count;
+    }
+    return experience->count - first;
+}
+
+static bool play_frame(Episode *episode, World *world) {
+    Experience *experience = episode->experience;
+    uint32_t tick = world->step.tick, ticks = episode->ticks;
+    episode->first_decision = (tick + ticks - 1) / ticks;
+    int64_t offered = (int64_t)((tick + (uint32_t)world->blueprint->steps_a_frame + ticks - 1) / ticks - episode->first_decision) * episode->agents;
+    if ((double)(experience->count + offered) * sight_size(experience->network) > 2e9)
+        return refuse(experience->error, "an iteration's observations pass 8 GB; train with fewer agents, or on shorter scenarios");
+    if (!RESERVE(experience->arena, experience->moments, experience->count + offered, experience->error) ||
+        !RESERVE(experience->arena, experience->sights, (experience->count + offered) * sight_size(experience->network), experience->error))
+        return false;
+    for (int32_t n = 0; n < offered; n++)
+        experience->moments[experience->count + n].id = -1;
+    world_advance(world);
+    return offered == 0 || keep_moments(episode, (int32_t)offered) > 0;
+}
+
+bool play_episode(Experience *experience, const ThrongScene *scene, const ThrongRewards *rewards, float noise, int threads) {
+    const Blueprint *blueprint = &scene->blueprint;
+    ThrongError *error = experience->error;
+    if (blueprint->policy_count != 1)
+        return refuse(error, "%s: to train on it, give some groups the model orca_policy, all with one decision_interval", scene->name);
+    Episode episode = {experience, rewards, noise, blueprint->id_count, blueprint->policies[0].ticks_a_decision, 0, NULL};
+    Backend *backend = ALLOCATE(experience->arena, episode.latest, episode.agents, error) ? backend_open("cpu", threads, error) : NULL;
+    World world;
+    if (!backend || !world_open(&world, blueprint, backend, error))
+        return false;
+    world.coach = (Coach){watch_tile, &episode};
+    while (world.frame < scene->scenario->frames && play_frame(&episode, &world))
+        continue;
+    experience->episodes++;
+    world_leave(&world, error);
+    world_close(&world);
+    arena_release(experience->arena, episode.latest);
+    return error->status == THRONG_OK;
+}
