@@ -21,7 +21,7 @@ add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow $<$
 add_compile_definitions(_GNU_SOURCE)
 if(THRONG_SANITIZE)
     set(SANITIZERS -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-    add_compile_options(${SANITIZERS} -O1 -g1)
+    add_compile_options(${SANITIZERS} -O1 -g1 -DTHRONG_QUICK_BUILD)
     add_link_options(${SANITIZERS})
 endif()
 

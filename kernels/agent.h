@@ -47,7 +47,7 @@ enum {
     STATUS_TOURING = 64,    /* another goal follows this one */
     STATUS_FOLLOWING = 128, /* the goal moves */
     STATUS_WAITING = 256,   /* for a gate or for traffic */
-    STATUS_EXIT = 0xfe00, /* which of the group's targets it heads for */
+    STATUS_EXIT = 0xfe00,   /* which of the group's targets it heads for */
     STATUS_EXIT_SHIFT = 9,
     STATUS_CLAIM_SHIFT = 16,
 };
@@ -213,5 +213,8 @@ KERNEL_FN void make_wish(const Step *step, const Batch *batch, Mask own, Vec2 ve
 
 /* Above zero where the other agent has priority, and below where this one has. */
 KERNEL_FN Real precedence(const Step *step, const Self *self, Body other) {
-    return step->staging.ranked ? gather_real(&step->roles->priority, other.role * (int32_t)(sizeof(Role) / 4)) - ROLE_REAL(step, self, priority) : splat(0.0f);
+    return step->staging.ranked
+               ? gather_real(&step->roles->priority, other.role * (int32_t)(sizeof(Role) / 4)) -
+                     ROLE_REAL(step, self, priority)
+               : splat(0.0f);
 }

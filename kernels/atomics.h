@@ -13,7 +13,8 @@ KERNEL_FN int32_t atomic_add(int32_t *total, int32_t amount) {
 
 KERNEL_FN void atomic_max(int32_t *highest, int32_t value) {
 #ifdef __CUDACC__
-    atomicMax(highest, value);
+    if (*(volatile int32_t *)highest < value) /* most find it high enough, and then do not queue for it */
+        atomicMax(highest, value);
 #else
     int32_t seen = __atomic_load_n(highest, __ATOMIC_RELAXED);
     while (seen < value &&
@@ -33,8 +34,8 @@ KERNEL_FN void set_bit(int32_t *words, uint32_t bit) {
 
 KERNEL_FN void clear_bit(int32_t *words, uint32_t bit) {
 #ifdef __CUDACC__
-    atomicAnd(&words[bit / 32], (int32_t)~(1u << bit % 32));
+    atomicAnd(&words[bit / 32], (int32_t) ~(1u << bit % 32));
 #else
-    __atomic_fetch_and(&words[bit / 32], (int32_t)~(1u << bit % 32), __ATOMIC_RELAXED);
+    __atomic_fetch_and(&words[bit / 32], (int32_t) ~(1u << bit % 32), __ATOMIC_RELAXED);
 #endif
 }

@@ -9,9 +9,9 @@
 
 /* Overlapping bodies part over a quarter of a second. The textbook's single step looks like a kick. */
 #define PARTING_RATE 4.0f
-#define DEFERENCE 0.38f    /* of the avoiding, shifted to the one without the right of way */
+#define DEFERENCE 0.38f      /* of the avoiding, shifted to the one without the right of way */
 #define PRIORITY_SHARE 0.03f /* of the avoiding, left to one with priority */
-#define QUEUE_HORIZON 1.7f /* how much shorter the horizon is between two who go the same way */
+#define QUEUE_HORIZON 1.7f   /* how much shorter the horizon is between two who go the same way */
 
 typedef struct Program {
     Plane planes[MAX_PLANES];
@@ -43,8 +43,10 @@ KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *s
     Wall wall;
     for (Mask more = every_lane(true); next_near_wall(step, batch, self, count, &more, &wall); count++) {
         Vec2 drift = step->staging.mover_count > 0 ? wall_velocity(&step->walls, &wall) : zero2();
-        Plane plane = wall_plane(subtract(self->motion.velocity, drift), self->body.radius, &wall, minimum(ROLE_REAL(step, self, inverse_obstacle_horizon), step->inverse_dt));
-        if (step->staging.mover_count > 0) /* standing still stays permitted here; the move stage does any pushing */
+        Plane plane = wall_plane(subtract(self->motion.velocity, drift), self->body.radius, &wall,
+                                 minimum(ROLE_REAL(step, self, inverse_obstacle_horizon), step->inverse_dt));
+        if (step->staging.mover_count >
+            0) /* standing still stays permitted here; the move stage does any pushing */
             plane.offset = minimum(plane.offset + dot(plane.normal, drift), 0.0f);
         program->planes[count] = plane;
     }

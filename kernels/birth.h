@@ -18,7 +18,8 @@ KERNEL_FN Vec2 goal_of(const Person *person) {
 KERNEL_FN void describe_person(const Step *step, const Person *person, Quad *const *fields, const Slots *at) {
     const Role *role = &step->roles[person->group];
     Motion motion = {position_of(person), vec2(person->velocity_x, person->velocity_y)};
-    Body body = {person->radius, person->id, person->group, person->state | (person->max_speed == 0.0f ? STATUS_PINNED : 0)};
+    Body body = {person->radius, person->id, person->group,
+                 person->state | (person->max_speed == 0.0f ? STATUS_PINNED : 0)};
     Aim aim = {goal_of(person), person->speed, person->max_speed};
     Pose pose = {person->heading, random_unit(step->seed, person->id, 3), 4.0f * person->radius, 0};
     Progress progress = {motion.position, ENDLESS, 0.0f};
@@ -27,9 +28,10 @@ KERNEL_FN void describe_person(const Step *step, const Person *person, Quad *con
     Tie tie = {zero2(), vec2(ENDLESS, ENDLESS)};
     Decision decision = {1.0f, 0.0f, 0, 0};
     int32_t delay = ticks_in(step, draw_for(role, person->id, DRAW_DELAY, role->delays[0], role->delays[1]));
-    Script script = {delay > 0 && person->state == STATE_WALKING ? PENDING_START : PENDING_NOTHING, (int32_t)step->tick + delay, 0, (int32_t)step->tick};
-#define STORE_FIELD(FIELD, name) \
-    if (fields[FIELD]) \
+    Script script = {delay > 0 && person->state == STATE_WALKING ? PENDING_START : PENDING_NOTHING,
+                     (int32_t)step->tick + delay, 0, (int32_t)step->tick};
+#define STORE_FIELD(FIELD, name)                                                                             \
+    if (fields[FIELD])                                                                                       \
     store_##name(fields[FIELD], at, name)
     STORE_FIELD(FIELD_MOTION, motion);
     STORE_FIELD(FIELD_BODY, body);
@@ -58,10 +60,12 @@ KERNEL_FN void clear_slots(const Step *step, int32_t slot) {
 /* The others move before the newcomer appears, so the spot must be clear of their next step too. */
 KERNEL_FN bool is_spot_free(const Step *step, Vec2 spot, float radius) {
     for (int32_t class_index = 0; class_index < step->grid.class_count; class_index++) {
-        Window window = open_window(&step->grid, class_index, spot, radius + step->grid.class_radius[class_index] + step->search_margin);
+        Window window = open_window(&step->grid, class_index, spot,
+                                    radius + step->grid.class_radius[class_index] + step->search_margin);
         for (Run run; next_run(&step->grid, &window, &run);)
             for (int32_t slot = run.begin; slot < run.end; slot++)
-                if (squared_distance_to(step->agents[FIELD_MOTION], slot, spot) < square(radius + step->agents[FIELD_BODY][slot].a + 0.8f * step->search_margin))
+                if (squared_distance_to(step->agents[FIELD_MOTION], slot, spot) <
+                    square(radius + step->agents[FIELD_BODY][slot].a + 0.8f * step->search_margin))
                     return false;
     }
     return true;
@@ -75,9 +79,11 @@ KERNEL_FN Person next_to_enter(const Step *step, const Mouth *mouth, int32_t num
         return person;
     person.x += draw_for(role, person.id, DRAW_JITTER_X, -mouth->jitter, mouth->jitter);
     person.y += draw_for(role, person.id, DRAW_JITTER_Y, -mouth->jitter, mouth->jitter);
-    person.radius = minimum(draw_for(role, person.id, DRAW_RADIUS, role->radii[0], role->radii[1]), person.radius);
+    person.radius =
+        minimum(draw_for(role, person.id, DRAW_RADIUS, role->radii[0], role->radii[1]), person.radius);
     person.max_speed = draw_for(role, person.id, DRAW_MAX_SPEED, role->max_speeds[0], role->max_speeds[1]);
-    person.speed = minimum(draw_for(role, person.id, DRAW_SPEED, role->speeds[0], role->speeds[1]), person.max_speed);
+    person.speed =
+        minimum(draw_for(role, person.id, DRAW_SPEED, role->speeds[0], role->speeds[1]), person.max_speed);
     return person;
 }
 
@@ -85,7 +91,9 @@ KERNEL_FN Person next_to_enter(const Step *step, const Mouth *mouth, int32_t num
 KERNEL_FN void emit(const Step *step, int32_t index) {
     const Mouth *mouth = &step->staging.mouths[index];
     int32_t number = step->staging.emitted[index];
-    if ((uint32_t)number >= (uint32_t)mouth->count || entry_time(mouth, number) > time_at(step, step->tick + 1) || (int32_t)step->tick % mouth->phases != mouth->phase)
+    if ((uint32_t)number >= (uint32_t)mouth->count ||
+        entry_time(mouth, number) > time_at(step, step->tick + 1) ||
+        (int32_t)step->tick % mouth->phases != mouth->phase)
         return;
     Person person = next_to_enter(step, mouth, number);
     if (!is_spot_free(step, position_of(&person), person.radius))
@@ -104,17 +112,20 @@ KERNEL_FN void emit(const Step *step, int32_t index) {
     face_the_way(step, &batch);
     Self self = load_self(step, &batch);
     if (mouth->drawn && is_under_way(self.body) && step->roles[person.group].delays[1] == 0.0f)
-        self.motion.velocity = scale(direction_at(load_pose(step->agents[FIELD_POSE], &batch.slots).heading), person.speed);
+        self.motion.velocity =
+            scale(direction_at(load_pose(step->agents[FIELD_POSE], &batch.slots).heading), person.speed);
     store_motion(NEXT_MOTION(step), &batch.slots, self.motion);
 }
 
 KERNEL_FN void count_entries(const Step *step, int32_t index) {
     const Mouth *mouth = &step->staging.mouths[index];
-    int32_t number = clamp_int(step->staging.emitted[index], 0, mouth->count), *tallies = step->packing.tallies;
+    int32_t number = clamp_int(step->staging.emitted[index], 0, mouth->count),
+            *tallies = step->packing.tallies;
     atomic_add(&tallies[2 * (size_t)TALLY_ENTERED], number);
     float late = time_at(step, step->tick) - LATE_TIME - entry_time(mouth, number);
     if (number == mouth->count || late < 0.0f)
         return;
-    atomic_add(&tallies[2 * (size_t)TALLY_BLOCKED], to_int(minimum(1.0f + late * reciprocal(mouth->period), (float)(mouth->count - number))));
+    atomic_add(&tallies[2 * (size_t)TALLY_BLOCKED],
+               to_int(minimum(1.0f + late * reciprocal(mouth->period), (float)(mouth->count - number))));
     atomic_max(&tallies[2 * TALLY_BLOCKED + 1], INT32_MAX - (mouth->person.id + number * mouth->id_step));
 }

@@ -9,10 +9,10 @@ typedef struct Encounter {
     Real distance, radii, gap;
     Vec2 towards;
     Real ahead, left;
-    Real alignment;  /* the cosine between the two courses */
-    Mask walking;    /* the neighbour is under way */
+    Real alignment;    /* the cosine between the two courses */
+    Mask walking;      /* the neighbour is under way */
     Mask above, below; /* it has a higher priority, or a lower */
-    Mask goes_first; /* it has the right of way */
+    Mask goes_first;   /* it has the right of way */
 } Encounter;
 
 KERNEL_FN bool load_encounter(const Step *step, const Batch *batch, const Self *self, const Course *course,

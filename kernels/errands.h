@@ -6,11 +6,26 @@
 
 #define TURNING_REACH 5.0f /* radii from a point that is only passed, at which one makes for the next */
 
-enum { LANE_SHIFT = 22, LEG_MASK = (1 << LANE_SHIFT) - 1, HALF_LANES = 127 }; /* Script.leg also holds a place across the path */
+enum {
+    LANE_SHIFT = 22,
+    LEG_MASK = (1 << LANE_SHIFT) - 1,
+    HALF_LANES = 127
+}; /* Script.leg also holds a place across the path */
 
-enum { DRAW_RADIUS, DRAW_SPEED, DRAW_MAX_SPEED, DRAW_HEADING, DRAW_JITTER_X, DRAW_JITTER_Y, DRAW_DELAY, DRAW_LANE, DRAW_LEGS = 1000 };
+enum {
+    DRAW_RADIUS,
+    DRAW_SPEED,
+    DRAW_MAX_SPEED,
+    DRAW_HEADING,
+    DRAW_JITTER_X,
+    DRAW_JITTER_Y,
+    DRAW_DELAY,
+    DRAW_LANE,
+    DRAW_LEGS = 1000
+};
 
-/* Keyed on the place in the group, so that one who is quick is so in every state, whatever other groups do. */
+/* Keyed on the place in the group, so that one who is quick is so in every state, whatever other groups do.
+ */
 KERNEL_FN float draw_for(const Role *role, int32_t id, uint32_t purpose, float low, float high) {
     return low + (high - low) * random_unit(role->seed, id - role->first_id, purpose);
 }
@@ -31,7 +46,8 @@ KERNEL_FN void walk_afresh(const Step *step, const Batch *batch, Self *self, int
 KERNEL_FN Vec2 spot_to_wander_to(const Step *step, const Self *self, const Role *role, uint32_t number) {
     const Target *area = &step->navigation.targets[role->area];
     for (uint32_t draw = DRAW_LEGS + 64 * number, end = draw + 62; draw < end; draw += 2) {
-        Vec2 spot = vec2(draw_for(role, self->body.id, draw, area->low_x, area->high_x), draw_for(role, self->body.id, draw + 1, area->low_y, area->high_y));
+        Vec2 spot = vec2(draw_for(role, self->body.id, draw, area->low_x, area->high_x),
+                         draw_for(role, self->body.id, draw + 1, area->low_y, area->high_y));
         if (lies_in_target(&step->navigation, table_row(role->area), spot) && is_open(&step->staging, spot))
             return spot;
     }
@@ -45,30 +61,42 @@ KERNEL_FN const Leg *leg_of(const Step *step, const Role *role, int32_t leg) {
 KERNEL_FN void aim_at_leg(const Step *step, Self *self, const Role *role, int32_t number) {
     const Leg *leg = leg_of(step, role, number);
     uint32_t count = (uint32_t)(number & LEG_MASK), draw = DRAW_LEGS + 64 * count;
-    Vec2 middle = vec2(leg->x, leg->y), aside = scale(vec2(leg->across_x, leg->across_y), (float)((number >> LANE_SHIFT) - HALF_LANES) / HALF_LANES);
-    aside = add_scaled(aside, direction_at(draw_for(role, self->body.id, draw, -PI, PI)), leg->radius * root(draw_for(role, self->body.id, draw + 1, 0.0f, 1.0f)));
+    Vec2 middle = vec2(leg->x, leg->y),
+         aside = scale(vec2(leg->across_x, leg->across_y),
+                       (float)((number >> LANE_SHIFT) - HALF_LANES) / HALF_LANES);
+    aside = add_scaled(aside, direction_at(draw_for(role, self->body.id, draw, -PI, PI)),
+                       leg->radius * root(draw_for(role, self->body.id, draw + 1, 0.0f, 1.0f)));
     for (int32_t n = 0; n < 6 && !is_open(&step->staging, add(middle, aside)); n++)
         aside = scale(aside, n < 5 ? 0.7f : 0.0f);
-    self->aim.goal = role->errand == ERRAND_WANDER ? spot_to_wander_to(step, self, role, count) : add(middle, aside);
+    self->aim.goal =
+        role->errand == ERRAND_WANDER ? spot_to_wander_to(step, self, role, count) : add(middle, aside);
     bool more = role->loops || (int32_t)count + 1 < role->leg_count, passes = more && leg->wait_high == 0.0f;
     if (passes && role->errand != ERRAND_WANDER)
-        self->aim.goal = onto_open_ground(&step->staging, true, self->aim.goal, normalize(subtract(vec2(leg_of(step, role, number + 1)->x, leg_of(step, role, number + 1)->y), middle)));
-    self->body.status = (self->body.status & ~(STATUS_PASSING | STATUS_TOURING)) | (more ? STATUS_TOURING : 0) | (passes ? STATUS_PASSING : 0);
+        self->aim.goal = onto_open_ground(
+            &step->staging, true, self->aim.goal,
+            normalize(subtract(vec2(leg_of(step, role, number + 1)->x, leg_of(step, role, number + 1)->y),
+                               middle)));
+    self->body.status = (self->body.status & ~(STATUS_PASSING | STATUS_TOURING)) |
+                        (more ? STATUS_TOURING : 0) | (passes ? STATUS_PASSING : 0);
 }
 
-/* One joins a path at its nearest stretch, and keeps one's place across it, or takes any if it is off the path. */
+/* One joins a path at its nearest stretch, and keeps one's place across it, or takes any if it is off the
+ * path. */
 KERNEL_FN int32_t join_path(const Step *step, const Self *self, const Role *role) {
     int32_t joined = 0;
     float least = ENDLESS, lane = 0.0f;
     for (int32_t n = 1; role->errand == ERRAND_PATH && n < role->leg_count + role->loops; n++) {
         const Leg *from = leg_of(step, role, n - 1), *to = leg_of(step, role, n);
-        Vec2 off = subtract(self->motion.position, nearest_on_segment(self->motion.position, vec2(from->x, from->y), vec2(to->x, to->y)));
+        Vec2 off =
+            subtract(self->motion.position,
+                     nearest_on_segment(self->motion.position, vec2(from->x, from->y), vec2(to->x, to->y)));
         if (length_squared(off) >= least)
             continue;
         Vec2 across = vec2(to->across_x, to->across_y);
         least = length_squared(off);
         lane = dot(off, across) * reciprocal(length_squared(across));
-        joined = n == 1 && cross(across, subtract(self->motion.position, vec2(from->x, from->y))) > 0.0f ? 0 : n;
+        joined =
+            n == 1 && cross(across, subtract(self->motion.position, vec2(from->x, from->y))) > 0.0f ? 0 : n;
     }
     lane = absolute(lane) <= 1.0f ? lane : draw_for(role, self->body.id, DRAW_LANE, -1.0f, 1.0f);
     return joined | to_int((lane + 1.0f) * HALF_LANES + 0.5f) << LANE_SHIFT;
@@ -80,15 +108,21 @@ OUTLINED_FN void begin_errand(const Step *step, int32_t slot, bool aimed) {
     Self self = load_self(step, &batch);
     const Role *role = &step->roles[self.body.role];
     self.body.status &= ~(STATUS_PASSING | STATUS_TOURING | STATUS_FOLLOWING | STATUS_EXIT);
-    int32_t state = aimed ? state_of(self.body) : role->errand == ERRAND_NONE || is_pinned(self.body) ? STATE_STANDING : STATE_WALKING;
+    int32_t state = aimed                                                 ? state_of(self.body)
+                    : role->errand == ERRAND_NONE || is_pinned(self.body) ? STATE_STANDING
+                                                                          : STATE_WALKING;
     if (role->leg_count > 0) {
         Script script = load_script(step->agents[FIELD_SCRIPT], &batch.slots);
         script.leg = join_path(step, &self, role);
         store_script(step->agents[FIELD_SCRIPT], &batch.slots, script);
         aim_at_leg(step, &self, role, script.leg);
     } else if (!aimed && (role->errand == ERRAND_PLACE || role->errand == ERRAND_OFFSET)) {
-        Vec2 place = place_of(&step->staging, role->first_place + (self.body.id - role->first_id) % role->member_count);
-        self.aim.goal = role->errand == ERRAND_PLACE ? place : onto_open_ground(&step->staging, true, add(self.motion.position, place), negate(normalize(place)));
+        Vec2 place = place_of(&step->staging,
+                              role->first_place + (self.body.id - role->first_id) % role->member_count);
+        self.aim.goal = role->errand == ERRAND_PLACE
+                            ? place
+                            : onto_open_ground(&step->staging, true, add(self.motion.position, place),
+                                               negate(normalize(place)));
         state = place.x < ENDLESS ? state : STATE_STANDING;
     }
     walk_afresh(step, &batch, &self, state);
@@ -114,12 +148,18 @@ KERNEL_FN void keep_itinerary(const Step *step, const Batch *batch, Body body, S
     const Leg *leg = leg_of(step, role, script->leg);
     if (state_of(body) == STATE_ARRIVED && script->pending == PENDING_NOTHING) {
         script->pending = PENDING_LEG;
-        script->due = (int32_t)step->tick + ticks_in(step, draw_for(role, body.id, DRAW_LEGS + 64 * (uint32_t)(script->leg & LEG_MASK) + 63, leg->wait_low, leg->wait_high));
+        script->due =
+            (int32_t)step->tick +
+            ticks_in(step, draw_for(role, body.id, DRAW_LEGS + 64 * (uint32_t)(script->leg & LEG_MASK) + 63,
+                                    leg->wait_low, leg->wait_high));
     } else if (state_of(body) == STATE_WALKING && body.status & STATUS_PASSING) {
         Self self = load_self(step, batch);
-        Vec2 beyond = subtract(self.motion.position, self.aim.goal), across = vec2(leg->across_x, leg->across_y);
-        float reach = TURNING_REACH * body.radius, stalled = load_progress(step->agents[FIELD_PROGRESS], &batch->slots).stalled;
-        if (length(beyond) < reach + stalled * self.aim.speed * 0.5f || (cross(beyond, across) > 0.0f && length(beyond) < reach + 2.0f * length(across)))
+        Vec2 beyond = subtract(self.motion.position, self.aim.goal),
+             across = vec2(leg->across_x, leg->across_y);
+        float reach = TURNING_REACH * body.radius,
+              stalled = load_progress(step->agents[FIELD_PROGRESS], &batch->slots).stalled;
+        if (length(beyond) < reach + stalled * self.aim.speed * 0.5f ||
+            (cross(beyond, across) > 0.0f && length(beyond) < reach + 2.0f * length(across)))
             take_next_leg(step, batch, script);
     }
 }

@@ -38,7 +38,8 @@ KERNEL_FN void locate(const Step *step, const Batch *batch) {
  * borrow the neighbour lists. */
 KERNEL_FN void list_ids(const Step *step, int32_t slot) {
     Slots at = to_slots(splat_int(slot));
-    step->neighbors.entries[step->grid.cell_start[step->grid.keys[slot]] + step->grid.ranks[slot]] = lowest_lane(load_body(step->agents[FIELD_BODY], &at).id);
+    step->neighbors.entries[step->grid.cell_start[step->grid.keys[slot]] + step->grid.ranks[slot]] =
+        lowest_lane(load_body(step->agents[FIELD_BODY], &at).id);
 }
 
 KERNEL_FN void rank_by_id(const Step *step, int32_t slot) {

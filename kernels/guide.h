@@ -77,7 +77,8 @@ KERNEL_FN void face_the_way(const Step *step, const Batch *batch) {
                                              : self.motion.position;
     Way way = find_way(step, batch, &self, home);
     Pose pose = load_pose(step->agents[FIELD_POSE], &batch->slots);
-    pose.heading = pick(is_under_way(self.body) & (way.remaining > 0.1f * self.body.radius), angle_of(way.direction), pose.heading);
+    pose.heading = pick(is_under_way(self.body) & (way.remaining > 0.1f * self.body.radius),
+                        angle_of(way.direction), pose.heading);
     pose.heading =
         pick(length_squared(self.motion.velocity) > 0.0f, angle_of(self.motion.velocity), pose.heading);
     store_pose(step->agents[FIELD_POSE], &batch->slots, pose);
@@ -92,19 +93,24 @@ KERNEL_FN Real approach_speed(const Step *step, const Self *self, Real distance)
 /* The agent's status once it has touched its goal, arrived or left. */
 KERNEL_FN Int next_status(const Self *self, const Way *way, Mask leaves, Mask settled) {
     Int state = state_of(self->body);
-    Mask touches = (state == STATE_WALKING) & ((self->body.status & (STATUS_PASSING | STATUS_FOLLOWING)) == 0) & (way->left_to_goal <= arrival_distance(self->body.radius));
+    Mask touches = (state == STATE_WALKING) &
+                   ((self->body.status & (STATUS_PASSING | STATUS_FOLLOWING)) == 0) &
+                   (way->left_to_goal <= arrival_distance(self->body.radius));
     Mask on_spot = ((touches & invert(way->to_area)) | (state == STATE_ENTERED)) &
                    (way->remaining < 0.4f * self->body.radius);
     Int status = with_state(self->body.status, touches & way->to_area, STATE_ENTERING);
-    return with_state(with_state(status, on_spot | settled, STATE_ARRIVED), (touches & leaves) | (state == STATE_GONE), STATE_GONE);
+    return with_state(with_state(status, on_spot | settled, STATE_ARRIVED),
+                      (touches & leaves) | (state == STATE_GONE), STATE_GONE);
 }
 
 KERNEL_FN void guide(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
     Progress progress = load_progress(step->agents[FIELD_PROGRESS], &batch->slots);
     Way way = find_way(step, batch, &self, progress.home);
-    Mask under_way = is_under_way(self.body), leaves = (ROLE_INT(step, &self, leaves) != 0) & ((self.body.status & STATUS_TOURING) == 0);
-    Mask follows = under_way & ((self.body.status & STATUS_FOLLOWING) != 0), waits = progress.stalled == WAITING;
+    Mask under_way = is_under_way(self.body),
+         leaves = (ROLE_INT(step, &self, leaves) != 0) & ((self.body.status & STATUS_TOURING) == 0);
+    Mask follows = under_way & ((self.body.status & STATUS_FOLLOWING) != 0),
+         waits = progress.stalled == WAITING;
     Mask settled = progress.nearest == SETTLED;
     Mask at_home = settled | (invert(under_way) & (way.remaining < HOME_TOLERANCE));
     Int status = next_status(&self, &way, leaves, settled);
@@ -113,7 +119,8 @@ KERNEL_FN void guide(const Step *step, const Batch *batch) {
     Mask afresh = changes | at_home | (way.remaining < progress.nearest - 0.4f * self.body.radius) |
                   (under_way & (self.aim.speed == 0.0f)) | waits;
     /* A goal that moves gets no nearer, so there the pace tells. */
-    afresh |= follows & ((dot(self.motion.velocity, way.direction) > 0.2f * self.aim.speed) | (way.remaining < 3.0f * self.body.radius));
+    afresh |= follows & ((dot(self.motion.velocity, way.direction) > 0.2f * self.aim.speed) |
+                         (way.remaining < 3.0f * self.body.radius));
     progress.nearest = pick(changes | at_home, ENDLESS, pick(afresh, way.remaining, progress.nearest));
     progress.stalled = pick(afresh, 0.0f, progress.stalled + step->dt);
     progress.home =
@@ -121,9 +128,11 @@ KERNEL_FN void guide(const Step *step, const Batch *batch) {
               progress.home);
     store_progress(step->agents[FIELD_PROGRESS], &batch->slots, progress);
 
-    Mask stops = invert((state_of(self.body) == STATE_WALKING) & (way.to_area | leaves | ((self.body.status & STATUS_PASSING) != 0)));
+    Mask stops = invert((state_of(self.body) == STATE_WALKING) &
+                        (way.to_area | leaves | ((self.body.status & STATUS_PASSING) != 0)));
     status |= pick_int(under_way & (progress.stalled > STUCK_TIME), STATUS_WAS_STUCK, 0);
-    status = (status & ((1 << STATUS_CLAIM_SHIFT) - 1) & ~STATUS_WAITING) | pick_int(waits, STATUS_WAITING, 0) |
+    status = (status & ((1 << STATUS_CLAIM_SHIFT) - 1) & ~STATUS_WAITING) |
+             pick_int(waits, STATUS_WAITING, 0) |
              load_pose(step->agents[FIELD_POSE], &batch->slots).claim << STATUS_CLAIM_SHIFT;
     if (any_lane(status != self.body.status)) {
         self.body.status = status;
@@ -134,9 +143,13 @@ KERNEL_FN void guide(const Step *step, const Batch *batch) {
     Real speed = pick(under_way, self.aim.speed, stroll);
     speed = pick(stops, minimum(speed, approach_speed(step, &self, way.remaining)), speed);
     if (any_lane(follows))
-        speed = pick(follows, minimum(way.remaining * (1.0f / LEAD_TIME), minimum(ROLE_REAL(step, &self, hurry) * self.aim.speed, self.aim.max_speed)), speed);
+        speed = pick(follows,
+                     minimum(way.remaining * (1.0f / LEAD_TIME),
+                             minimum(ROLE_REAL(step, &self, hurry) * self.aim.speed, self.aim.max_speed)),
+                     speed);
     if (step->terrain.heights)
-        speed *= pace_on_slope(&step->terrain, slope_along(&step->terrain, self.motion.position, way.direction));
+        speed *=
+            pace_on_slope(&step->terrain, slope_along(&step->terrain, self.motion.position, way.direction));
     Course course = {way.direction, pick(at_home, 0.0f, speed), way.remaining};
     store_course(COURSES(step), &batch->slots, course);
 }

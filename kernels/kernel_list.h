@@ -1,8 +1,8 @@
 /* Every kernel, once. The kernel ids, each CPU variant's loops and the CUDA entry points come from this list.
  *
  *   BATCH(name, extent)           void name(step, batch), over lanes
- *   QUEUED(name, second, extent)  Mask name(step, batch), then second(step, batch) for the lanes that it returns
- *   SINGLE(name, extent)          void name(step, slot), for code that branches too much for lanes
+ *   QUEUED(name, second, extent)  Mask name(step, batch), then second(step, batch) for the lanes that it
+ * returns SINGLE(name, extent)          void name(step, slot), for code that branches too much for lanes
  *   ROW(name, extent)             void name(step, row, first, stride), whose lanes are columns of a matrix
  *
  * The extent says what runs: the LIVING, EVERY slot up to Step.count, or Step.jobs JOBS. */
@@ -10,27 +10,27 @@
 
 #include "step.h"
 
-#define KERNEL_LIST(BATCH, QUEUED, SINGLE, ROW)                                                                   \
+#define KERNEL_LIST(BATCH, QUEUED, SINGLE, ROW)                                                              \
     BATCH(locate, EVERY)                                                                                     \
-    SINGLE(list_ids, EVERY) \
-    SINGLE(rank_by_id, EVERY) \
+    SINGLE(list_ids, EVERY)                                                                                  \
+    SINGLE(rank_by_id, EVERY)                                                                                \
     SINGLE(reorder, EVERY)                                                                                   \
     BATCH(find_10_neighbors, LIVING)                                                                         \
     BATCH(find_16_neighbors, LIVING)                                                                         \
     BATCH(find_32_neighbors, LIVING)                                                                         \
     BATCH(find_walls, LIVING)                                                                                \
     BATCH(textbook_arrive, LIVING)                                                                           \
-    BATCH(textbook_course, LIVING) \
+    BATCH(textbook_course, LIVING)                                                                           \
     QUEUED(textbook_avoid, textbook_relax, LIVING)                                                           \
-    SINGLE(place_marks, JOBS) \
-    SINGLE(report_leaders, LIVING) \
-    SINGLE(place_walls, JOBS) \
-    SINGLE(clear_slots, EVERY) \
-    SINGLE(emit, JOBS) \
-    SINGLE(show_presence, LIVING) \
-    SINGLE(heed_cues, LIVING) \
-    SINGLE(direct, LIVING) \
-    BATCH(follow_marks, LIVING) \
+    SINGLE(place_marks, JOBS)                                                                                \
+    SINGLE(report_leaders, LIVING)                                                                           \
+    SINGLE(place_walls, JOBS)                                                                                \
+    SINGLE(clear_slots, EVERY)                                                                               \
+    SINGLE(emit, JOBS)                                                                                       \
+    SINGLE(show_presence, LIVING)                                                                            \
+    SINGLE(heed_cues, LIVING)                                                                                \
+    SINGLE(direct, LIVING)                                                                                   \
+    BATCH(follow_marks, LIVING)                                                                              \
     SINGLE(count_queues, LIVING)                                                                             \
     SINGLE(choose_exit, LIVING)                                                                              \
     SINGLE(set_out, LIVING)                                                                                  \
@@ -39,28 +39,28 @@
     BATCH(guide, LIVING)                                                                                     \
     BATCH(walker_wish, LIVING)                                                                               \
     BATCH(social_force_wish, LIVING)                                                                         \
-    BATCH(observe, JOBS) \
-    ROW(unfold, JOBS) \
-    ROW(add_biases, JOBS) \
-    ROW(pool, JOBS) \
-    BATCH(take_decisions, JOBS) \
-    BATCH(policy_wish, LIVING) \
-    BATCH(mind_traffic, LIVING) \
+    BATCH(observe, JOBS)                                                                                     \
+    ROW(unfold, JOBS)                                                                                        \
+    ROW(add_biases, JOBS)                                                                                    \
+    ROW(pool, JOBS)                                                                                          \
+    BATCH(take_decisions, JOBS)                                                                              \
+    BATCH(policy_wish, LIVING)                                                                               \
+    BATCH(mind_traffic, LIVING)                                                                              \
     QUEUED(avoid, relax, LIVING)                                                                             \
-    SINGLE(find_attractor, LIVING) \
-    BATCH(bend_course, LIVING) \
-    BATCH(file_query, EVERY) \
-    SINGLE(order_queries, EVERY) \
-    BATCH(search_samples, LIVING) \
+    SINGLE(find_attractor, LIVING)                                                                           \
+    BATCH(bend_course, LIVING)                                                                               \
+    BATCH(file_query, EVERY)                                                                                 \
+    SINGLE(order_queries, EVERY)                                                                             \
+    BATCH(search_samples, LIVING)                                                                            \
     BATCH(move, LIVING)                                                                                      \
-    SINGLE(carry_heroes, LIVING) \
+    SINGLE(carry_heroes, LIVING)                                                                             \
     SINGLE(mark_living, LIVING)                                                                              \
-    SINGLE(hide_fixed, JOBS) \
-    SINGLE(count_shown, JOBS) \
-    SINGLE(write_frame_header, JOBS)                                                                        \
+    SINGLE(hide_fixed, JOBS)                                                                                 \
+    SINGLE(count_shown, JOBS)                                                                                \
+    SINGLE(write_frame_header, JOBS)                                                                         \
     BATCH(pack_frame, LIVING)                                                                                \
-    SINGLE(offset_fixed, JOBS) \
-    SINGLE(count_entries, JOBS) \
+    SINGLE(offset_fixed, JOBS)                                                                               \
+    SINGLE(count_entries, JOBS)                                                                              \
     SINGLE(take_census, LIVING)
 
 #define KERNEL_ID(name, ...) KERNEL_##name,

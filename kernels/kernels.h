@@ -5,22 +5,22 @@
 
 #include "avoid.h"
 #include "guide.h"
-#include "models/data_driven.h"
 #include "layers.h"
-#include "observe.h"
+#include "models/data_driven.h"
 #include "models/orca_policy.h"
 #include "models/social_force.h"
 #include "models/walker.h"
 #include "move.h"
 #include "nearest.h"
+#include "observe.h"
 #include "pack.h"
 #include "textbook.h"
 #include "traffic.h"
 
 #if LANES == 1
-#include "exits.h"
 #include "birth.h"
 #include "cues.h"
+#include "exits.h"
 #include "models/attractors.h"
 #include "plan.h"
 #endif

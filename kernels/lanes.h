@@ -16,7 +16,11 @@
 #define OUTLINED_FN static __device__ __noinline__
 #define UNROLL _Pragma("unroll")
 #else
+#ifdef THRONG_QUICK_BUILD /* for builds that only test: forced inlining is slow to compile */
+#define KERNEL_FN static inline
+#else
 #define KERNEL_FN static inline __attribute__((always_inline))
+#endif
 #define OUTLINED_FN static __attribute__((unused)) /* long, and called from several places */
 #define UNROLL _Pragma("GCC unroll 33")
 #endif

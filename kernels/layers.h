@@ -36,7 +36,10 @@ KERNEL_FN void add_biases(const Step *step, int32_t row, int32_t first, int32_t 
     float *to = job.to + (ptrdiff_t)row * job.width;
     for (int32_t column = first; column < job.width; column += stride) {
         int32_t left = job.width - column;
-        store_reals(to + column, activate(load_reals(to + column, left) + load_reals(job.biases + column, left), job.activation), left);
+        store_reals(
+            to + column,
+            activate(load_reals(to + column, left) + load_reals(job.biases + column, left), job.activation),
+            left);
     }
 }
 

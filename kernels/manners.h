@@ -42,13 +42,17 @@ KERNEL_FN Manners begin_manners(const Step *step, const Batch *batch, const Self
     return manners;
 }
 
-/* How far a model that builds on another's wish may depart from it: not at all for one who stands, arrives or
- * is in a jam. */
-KERNEL_FN Real freedom_of(const Step *step, const Batch *batch, const Self *self, const Course *course, Model own) {
-    Mask free = (ROLE_INT(step, self, model) == (int32_t)own) & is_under_way(self->body) & (course->speed > 0.0f);
+/* How far a model that builds on another's wish may depart from it: not at all for one who stands, waits,
+ * arrives or is in a jam. */
+KERNEL_FN Real freedom_of(const Step *step, const Batch *batch, const Self *self, const Course *course,
+                          Model own) {
+    Mask free =
+        (ROLE_INT(step, self, model) == (int32_t)own) & is_under_way(self->body) & (course->speed > 0.0f);
     if (!step->textbook)
-        free &= (load_progress(step->agents[FIELD_PROGRESS], &batch->slots).stalled <= JAM_TIME) & (claim_of(self->body) == 0);
-    return pick(free, saturate(course->remaining * reciprocal(course->speed + self->body.radius) - 0.5f), 0.0f);
+        free &= (absolute(load_progress(step->agents[FIELD_PROGRESS], &batch->slots).stalled) <= JAM_TIME) &
+                (claim_of(self->body) == 0);
+    return pick(free, saturate(course->remaining * reciprocal(course->speed + self->body.radius) - 0.5f),
+                0.0f);
 }
 
 /* Of two whose ways merge, only one counts as following. In a jam the right of way decides, as places can
@@ -63,8 +67,8 @@ KERNEL_FN Mask follows(const Manners *manners, const Encounter *met) {
 /* Steps out of the lane of one who comes the other way or stands, which sorts a counterflow into lanes. */
 KERNEL_FN void pass(const Self *self, Manners *manners, const Course *course, const Encounter *met) {
     Real left = met->left + pick(met->walking, KEEP_RIGHT, 0.1f) * met->radii;
-    Mask in_lane = met->neighbor.present & invert(met->below) & (met->ahead > 0.0f) & (met->ahead < course->remaining) &
-                   (absolute(met->left) < PASSING_WIDTH * met->radii);
+    Mask in_lane = met->neighbor.present & invert(met->below) & (met->ahead > 0.0f) &
+                   (met->ahead < course->remaining) & (absolute(met->left) < PASSING_WIDTH * met->radii);
     Real urge = pick(met->walking, saturate(CROSSING_URGE * (1.0f - met->alignment)), 0.5f) *
                 saturate(1.0f - met->gap / (PASSING_RANGE * met->radii));
     /* Those bound for one exit merge; they do not pass. */
@@ -73,7 +77,8 @@ KERNEL_FN void pass(const Self *self, Manners *manners, const Course *course, co
     manners->sidestep += pick(in_lane, pick(left > 0.0f, -urge, urge), 0.0f);
 }
 
-/* One who stands, or has the lower priority, steps out of a walker's path, unless the walker is only joining the same crowd. */
+/* One who stands, or has the lower priority, steps out of a walker's path, unless the walker is only joining
+ * the same crowd. */
 KERNEL_FN void stand_aside(const Step *step, const Self *self, Manners *manners, const Encounter *met) {
     Real ahead = -dot(met->course.direction, met->neighbor.offset);
     Real left = -cross(met->course.direction, met->neighbor.offset);

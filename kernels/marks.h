@@ -3,6 +3,8 @@
 
 #include "pose.h"
 
+#define FORESEEN_TIME 3.0f /* s */
+
 /* Which way a mark points at the start of the step, and at its end. */
 typedef struct Bearing {
     Vec2 now, next;
@@ -10,9 +12,9 @@ typedef struct Bearing {
 RECORD(Bearing, bearing)
 
 typedef struct Presence {
-    Int present;  /* a gate is not, while it is open */
-    Int finished; /* it is past its last key */
-    Real unused[2];
+    Int present;   /* a gate is not, while it is open */
+    Int finished;  /* it is past its last key */
+    Vec2 foreseen; /* its velocity, or the one that it is about to have if that is greater */
 } Presence;
 RECORD(Presence, presence)
 
@@ -24,14 +26,17 @@ typedef struct Mark {
 
 KERNEL_FN Mark load_mark(const Staging *staging, Int index) {
     Slots at = to_slots(index * MARK_QUADS);
-    Mark mark = {load_motion(staging->marks, &at), load_bearing(staging->marks + MARK_BEARING, &at), load_presence(staging->marks + MARK_PRESENCE, &at)};
+    Mark mark = {load_motion(staging->marks, &at), load_bearing(staging->marks + MARK_BEARING, &at),
+                 load_presence(staging->marks + MARK_PRESENCE, &at)};
     return mark;
 }
 
 /* A point that the mark carries, and its velocity. */
 KERNEL_FN Motion carried_by(const Step *step, const Mark *mark, Vec2 local) {
     Motion motion = {add(mark->motion.position, out_of_frame(local, mark->bearing.now)),
-                     add_scaled(mark->motion.velocity, out_of_frame(local, subtract(mark->bearing.next, mark->bearing.now)), splat(step->inverse_dt))};
+                     add_scaled(mark->motion.velocity,
+                                out_of_frame(local, subtract(mark->bearing.next, mark->bearing.now)),
+                                splat(step->inverse_dt))};
     return motion;
 }
 
@@ -51,9 +56,11 @@ KERNEL_FN Placement track_at(const Staging *staging, const Track *track, float t
         high = keys[middle].a <= time ? high : middle;
     }
     Quad from = keys[low], to = keys[high];
-    float share = saturate((time - from.a) * reciprocal(to.a - from.a)), angle = from.d + (to.d - from.d) * share;
-    Placement placement = {vec2(from.b + (to.b - from.b) * share, from.c + (to.c - from.c) * share),
-                           direction_at(angle - 2.0f * PI * to_real(floor_to_int(angle * (0.5f / PI) + 0.5f)))};
+    float share = saturate((time - from.a) * reciprocal(to.a - from.a)),
+          angle = from.d + (to.d - from.d) * share;
+    Placement placement = {
+        vec2(from.b + (to.b - from.b) * share, from.c + (to.c - from.c) * share),
+        direction_at(angle - 2.0f * PI * to_real(floor_to_int(angle * (0.5f / PI) + 0.5f)))};
     return placement;
 }
 
@@ -84,11 +91,16 @@ KERNEL_FN void place_marks(const Step *step, int32_t index) {
     mark.motion.velocity = zero2();
     if (track->key_count > 0) {
         float time = time_at(step, step->tick);
-        Placement now = track_at(staging, track, time), next = track_at(staging, track, time_at(step, step->tick + 1));
+        Placement now = track_at(staging, track, time),
+                  next = track_at(staging, track, time_at(step, step->tick + 1));
         mark.motion.position = now.position;
         mark.motion.velocity = scale(subtract(next.position, now.position), step->inverse_dt);
         mark.bearing.now = now.direction;
         mark.bearing.next = next.direction;
+        Vec2 mean = scale(subtract(track_at(staging, track, time + FORESEEN_TIME).position, now.position),
+                          1.0f / FORESEEN_TIME);
+        mark.presence.foreseen =
+            length_squared(mean) > length_squared(mark.motion.velocity) ? mean : mark.motion.velocity;
         mark.presence.present = !is_open_at(staging, track, time);
         mark.presence.finished = time >= staging->keys[track->first_key + track->key_count - 1].a;
     }
@@ -102,15 +114,19 @@ KERNEL_FN void report_leaders(const Step *step, int32_t slot) {
     if (role->leader < 0 || body.id != role->first_id)
         return;
     Vec2 heading = direction_at(load_pose(step->agents[FIELD_POSE], &at).heading);
-    Mark mark = {load_motion(step->agents[FIELD_MOTION], &at), {heading, heading}, {true, !is_under_way(body), {0.0f, 0.0f}}};
+    Mark mark = {load_motion(step->agents[FIELD_MOTION], &at),
+                 {heading, heading},
+                 {true, !is_under_way(body), zero2()}};
     store_mark(&step->staging, role->leader, mark);
 }
 
 KERNEL_FN void place_walls(const Step *step, int32_t index) {
     Mark mark = load_mark(&step->staging, step->staging.wall_marks[index]);
     Quad local = step->staging.mover_walls[index];
-    Motion from = carried_by(step, &mark, vec2(local.a, local.b)), to = carried_by(step, &mark, vec2(local.c, local.d));
-    Quad ends = {from.position.x, from.position.y, to.position.x, to.position.y}, velocities = {from.velocity.x, from.velocity.y, to.velocity.x, to.velocity.y};
+    Motion from = carried_by(step, &mark, vec2(local.a, local.b)),
+           to = carried_by(step, &mark, vec2(local.c, local.d));
+    Quad ends = {from.position.x, from.position.y, to.position.x, to.position.y},
+         velocities = {from.velocity.x, from.velocity.y, to.velocity.x, to.velocity.y};
     step->walls.moving_ends[index] = ends;
     step->walls.velocities[index] = velocities;
 }

@@ -33,6 +33,13 @@ KERNEL_FN Plane contact_plane(const Step *step, const Self *self, const Neighbor
     return make_plane(neighbor->present & (distance > (1.0f - DEEP_OVERLAP) * radii), negate(towards), -own);
 }
 
+/* One who is struck is thrown towards the nearer end of the wall, and not carried along. */
+KERNEL_FN Vec2 glancing_off(const Self *self, const Wall *wall) {
+    Vec2 along = left_of(away_from(wall));
+    return scale(
+        along, pick(dot(add(wall->from, wall->to), along) > 0.0f, -self->aim.max_speed, self->aim.max_speed));
+}
+
 /* Where more walls are in reach than the list holds, the step is shortened to clear all of them. */
 KERNEL_FN Vec2 shorten_for_walls(const Step *step, const Self *self, Vec2 velocity) {
     CellItems items = items_at(&step->walls.near, self->motion.position);
@@ -63,6 +70,9 @@ KERNEL_FN Vec2 settle_contacts(const Step *step, const Batch *batch, const Self 
             break;
         planes[count] = make_plane(wall.present, away, approach + minimum(-gap, 0.0f) * step->inverse_dt);
         push = maximum(planes[count].offset, push);
+        Mask struck = planes[count].offset > 0.5f * self->aim.max_speed;
+        if (movers && any_lane(struck))
+            wanted = pick2(struck, glancing_off(self, &wall), wanted);
         if (count == MAX_NEAR_WALLS - 1 && step->walls.count > 0)
             crowded_by_walls = wall.present;
         Real escape =
@@ -83,8 +93,11 @@ KERNEL_FN Vec2 settle_contacts(const Step *step, const Batch *batch, const Self 
     }
     Vec2 velocity;
     /* A moving wall may push one faster than one can run, and into others. */
-    Real limit = pick(is_pinned(self->body), 0.0f, maximum(self->aim.max_speed, 1.02f * push));
-    Mask failed = solve_nearest(planes, count, wanted, limit, every_lane(true), &velocity), pushed = failed & (push > 0.0f);
+    Real limit = pick(is_pinned(self->body), 0.0f,
+                      pick(push > 0.5f * self->aim.max_speed, length(vec2(push, self->aim.max_speed)),
+                           self->aim.max_speed));
+    Mask failed = solve_nearest(planes, count, wanted, limit, every_lane(true), &velocity),
+         pushed = failed & (push > 0.0f);
     velocity = pick2(failed, zero2(), velocity);
     if (any_lane(pushed)) {
         Vec2 forced = solve_least_violation(planes, walls, count, wanted, limit);
@@ -93,6 +106,15 @@ KERNEL_FN Vec2 settle_contacts(const Step *step, const Batch *batch, const Self 
     if (any_lane(crowded_by_walls))
         velocity = pick2(crowded_by_walls, shorten_for_walls(step, self, velocity), velocity);
     return velocity;
+}
+
+/* One who only shuffles into place in a formation does not turn round for that. */
+KERNEL_FN Vec2 face_the_front(const Step *step, const Self *self, Vec2 facing) {
+    Mask marches = ROLE_INT(step, self, errand) == ERRAND_FORMATION;
+    if (!any_lane(marches))
+        return facing;
+    Vec2 front = load_mark(&step->staging, pick_int(marches, ROLE_INT(step, self, mark), 0)).bearing.now;
+    return pick2(marches, add_scaled(facing, front, maximum(0.8f - 0.6f * length(facing), 0.0f)), facing);
 }
 
 KERNEL_FN void move(const Step *step, const Batch *batch) {
@@ -104,6 +126,8 @@ KERNEL_FN void move(const Step *step, const Batch *batch) {
     Vec2 velocity = settle_contacts(step, batch, &self, accelerate(step, &self, wanted));
     /* In a queue, people face the way that they want to go, however they are jostled. */
     Vec2 facing = add_scaled(velocity, course.direction, pick(under_way, minimum(course.speed, 0.4f), 0.0f));
+    if (step->staging.track_count > 0)
+        facing = face_the_front(step, &self, facing);
     advance(step, batch, &self, every_lane(true), velocity, facing);
     consider_resting(step, batch, &self, &course, velocity);
 }

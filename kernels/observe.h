@@ -51,7 +51,8 @@ KERNEL_FN Real channel_value(Int hit, int32_t channel) {
 
 /* Writes one ray's frames, oldest first, and remembers the newest in place of the oldest. An earlier frame
  * keeps the distance and the kind, in 16 bits. An agent's first sight stands for all that came before. */
-KERNEL_FN void report_ray(const Sensor *sensor, Mask own, Int id, Int decisions, int32_t ray, Int hit, RowStream *stream) {
+KERNEL_FN void report_ray(const Sensor *sensor, Mask own, Int id, Int decisions, int32_t ray, Int hit,
+                          RowStream *stream) {
     int32_t kept = sensor->frames - 1, words = (sensor->ray_count + 1) / 2, shift = 16 * (ray & 1);
     for (int32_t frame = 0; frame <= kept; frame++) {
         Int seen = hit;
@@ -60,15 +61,18 @@ KERNEL_FN void report_ray(const Sensor *sensor, Mask own, Int id, Int decisions,
             Int both = gather_int(sensor->history, place);
             seen = pick_int(decisions > 0, (both >> shift & 0xffff) << HIT_KIND_SHIFT, hit);
             Int fresh = (Int)(((Bits)both & ~(0xffffu << shift)) | (Bits)(hit >> HIT_KIND_SHIFT) << shift);
-            scatter_int(sensor->history, place, pick_int(own & ((decisions == 0) | every_lane(frame == 0)), fresh, both));
+            scatter_int(sensor->history, place,
+                        pick_int(own & ((decisions == 0) | every_lane(frame == 0)), fresh, both));
         }
         for (int32_t channel = 0; channel < sensor->channel_count; channel++)
             put_value(stream, channel_value(seen, sensor->channels[channel]));
     }
 }
 
-KERNEL_FN Real trait_value(const Self *self, const Eye *eye, const Course *course, const Decision *last, int32_t trait) {
-    Vec2 velocity = scale(into_frame(self->motion.velocity, eye->axis), eye->inverse_speed), direction = into_frame(course->direction, eye->axis);
+KERNEL_FN Real trait_value(const Self *self, const Eye *eye, const Course *course, const Decision *last,
+                           int32_t trait) {
+    Vec2 velocity = scale(into_frame(self->motion.velocity, eye->axis), eye->inverse_speed),
+         direction = into_frame(course->direction, eye->axis);
     switch (trait) {
     case TRAIT_VELOCITY_X:
         return clamp(velocity.x, -2.0f, 2.0f);
@@ -96,7 +100,8 @@ KERNEL_FN Batch agents_in_tile(const Step *step, const Batch *rows, Mask *presen
 KERNEL_FN void observe(const Step *step, const Batch *rows) {
     const Tile *tile = &step->tile;
     const Sensor *sensor = &tile->sensor;
-    RowStream rays = open_rows(tile->rays, own_slot(rows), tile->ray_quads), traits = open_rows(tile->traits, own_slot(rows), tile->trait_quads);
+    RowStream rays = open_rows(tile->rays, own_slot(rows), tile->ray_quads),
+              traits = open_rows(tile->traits, own_slot(rows), tile->trait_quads);
     Mask present;
     Batch batch = agents_in_tile(step, rows, &present);
     if (any_lane(present)) {
@@ -106,15 +111,23 @@ KERNEL_FN void observe(const Step *step, const Batch *rows) {
         Decision last = load_decision(step->agents[FIELD_DECISION], &batch.slots);
         Vec2 heading = direction_at(load_pose(step->agents[FIELD_POSE], &batch.slots).heading);
         Real range = sensor->range * self.body.radius;
-        Eye eye = {self.motion.position, pick2(every_lane(sensor->along_heading) | (course.remaining == 0.0f), heading, course.direction),
-                   range, (float)HIT_STEPS / range, sensor->width * self.body.radius, 1.0f / maximum(self.aim.speed, 1e-3f), NULL};
+        Eye eye = {
+            self.motion.position,
+            pick2(every_lane(sensor->along_heading) | (course.remaining == 0.0f), heading, course.direction),
+            range,
+            (float)HIT_STEPS / range,
+            sensor->width * self.body.radius,
+            1.0f / maximum(self.aim.speed, 1e-3f),
+            NULL};
         for (int32_t first = 0; any_lane(own) && first < sensor->ray_count; first += RAY_GROUP) {
             Int hits[RAY_GROUP];
             eye.directions = sensor->directions + 2 * (ptrdiff_t)first;
             cast_rays(step, &batch, &eye, hits);
             for (int32_t ray = first; ray < min_count(first + RAY_GROUP, sensor->ray_count); ray++) {
                 report_ray(sensor, own, self.body.id, last.count, ray, hits[0], &rays);
-                UNROLL for (int n = 1; n < RAY_GROUP; n++) hits[n - 1] = hits[n]; /* constant places stay in registers */
+                UNROLL
+                for (int n = 1; n < RAY_GROUP; n++)
+                    hits[n - 1] = hits[n]; /* constant places stay in registers */
             }
         }
         for (int32_t n = 0; n < sensor->trait_count; n++)
@@ -135,8 +148,10 @@ KERNEL_FN void take_decisions(const Step *step, const Batch *rows) {
     Mask own = ROLE_INT(step, &self, policy) == tile->policy;
     Int row = own_slot(&batch) - tile->first_slot;
     Decision decision = load_decision(step->agents[FIELD_DECISION], &batch.slots);
-    decision.pace = pick(own, saturate(gather_real(tile->actions[0], row * tile->action_pitch[0])), decision.pace);
-    decision.turn = pick(own, clamp(gather_real(tile->actions[1], row * tile->action_pitch[1]), -1.0f, 1.0f), decision.turn);
+    decision.pace =
+        pick(own, saturate(gather_real(tile->actions[0], row * tile->action_pitch[0])), decision.pace);
+    decision.turn = pick(own, clamp(gather_real(tile->actions[1], row * tile->action_pitch[1]), -1.0f, 1.0f),
+                         decision.turn);
     decision.count += own & 1;
     store_decision(step->agents[FIELD_DECISION], &batch.slots, decision);
 }

@@ -6,14 +6,17 @@
 #include "random.h"
 #include "terrain.h"
 
-enum { FRAME_QUADS = 4 }; /* the public ThrongAgent */
+enum {
+    FRAME_QUADS = 4
+}; /* the public ThrongAgent */
 
 #define STIRRING_SPEED 0.05f /* m/s: one who waits, keeps a place or is on a track walks only above this */
 
 KERNEL_FN Int public_state(Body body, Vec2 velocity) {
     Mask stirs = length_squared(velocity) > STIRRING_SPEED * STIRRING_SPEED;
     Int state = pick_int(is_under_way(body), STATE_WALKING, state_of(body));
-    return pick_int((body.status & (STATUS_FOLLOWING | STATUS_WAITING | STATUS_PINNED)) != 0, pick_int(stirs, STATE_WALKING, STATE_STANDING), state);
+    return pick_int((body.status & (STATUS_FOLLOWING | STATUS_WAITING | STATUS_PINNED)) != 0,
+                    pick_int(stirs, STATE_WALKING, STATE_STANDING), state);
 }
 
 KERNEL_FN Int count_bits(Bits bits) {
@@ -37,13 +40,23 @@ KERNEL_FN void pack_frame(const Step *step, const Batch *batch) {
     Vec2 position = self.motion.position, velocity = self.motion.velocity;
     Pose pose = load_pose(step->agents[FIELD_POSE], &batch->slots);
     Real zero = splat(0.0f), radius = splat(packing->density_radius);
-    Int labels = ROLE_INT(step, &self, group) | public_state(self.body, velocity) << 16 | (Int)(random_bits(step->seed, self.body.id, 4) & 0xff000000u);
-    Int since = step->agents[FIELD_SCRIPT] ? load_script(step->agents[FIELD_SCRIPT], &batch->slots).since : splat_int(0);
-    LaneQuad place = {position.x, position.y, zero, pose.heading}, pace = {velocity.x, velocity.y, zero, pose.gait};
-    LaneQuad person = {self.body.radius, packing->density_radius > 0.0f ? to_real(count_within(step, position, radius)) / (PI * square(radius)) : zero, from_bits(self.body.id), from_bits(labels)};
-    LaneQuad manner = {zero, zero, from_bits(ROLE_INT(step, &self, clip)), to_real((int32_t)step->tick - since) / step->inverse_dt};
+    Int labels = ROLE_INT(step, &self, group) | public_state(self.body, velocity) << 16 |
+                 (Int)(random_bits(step->seed, self.body.id, 4) & 0xff000000u);
+    Int since = step->agents[FIELD_SCRIPT] ? load_script(step->agents[FIELD_SCRIPT], &batch->slots).since
+                                           : splat_int(0);
+    LaneQuad place = {position.x, position.y, zero, pose.heading},
+             pace = {velocity.x, velocity.y, zero, pose.gait};
+    LaneQuad person = {self.body.radius,
+                       packing->density_radius > 0.0f
+                           ? to_real(count_within(step, position, radius)) / (PI * square(radius))
+                           : zero,
+                       from_bits(self.body.id), from_bits(labels)};
+    LaneQuad manner = {zero, zero, from_bits(ROLE_INT(step, &self, clip)),
+                       to_real((int32_t)step->tick - since) / step->inverse_dt};
     if (step->terrain.heights) {
-        Vec2 heading = direction_at(pose.heading), slope = vec2(slope_along(&step->terrain, position, heading), slope_along(&step->terrain, position, left_of(heading)));
+        Vec2 heading = direction_at(pose.heading),
+             slope = vec2(slope_along(&step->terrain, position, heading),
+                          slope_along(&step->terrain, position, left_of(heading)));
         Real tilt = ROLE_REAL(step, &self, tilt);
         place.c = height_at(&step->terrain, position);
         pace.c = dot(slope, into_frame(velocity, heading));
@@ -96,7 +109,8 @@ KERNEL_FN void offset_fixed(const Step *step, int32_t index) {
 
 KERNEL_FN void write_frame_header(const Step *step, int32_t job) {
     const Packing *packing = &step->packing;
-    Quad header = {from_bits(packing->shown ? packing->rows[packing->words] : living_count(step)), from_bits(living_count(step)), 0.0f, 0.0f};
+    Quad header = {from_bits(packing->shown ? packing->rows[packing->words] : living_count(step)),
+                   from_bits(living_count(step)), 0.0f, 0.0f};
     packing->frame[job] = header;
 }
 

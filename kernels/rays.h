@@ -1,21 +1,24 @@
 /* Rays along the ground, against agents and walls.
  *
- * A hit is one word: the distance, then the kind of thing, then its velocity. The least word is the first hit,
- * whatever order the candidates come in. */
+ * A hit is one word: the distance, then the kind of thing, then its velocity. The least word is the first
+ * hit, whatever order the candidates come in. */
 #pragma once
 
 #include "grid.h"
 #include "walls.h"
 
-typedef enum HitKind { HIT_WALL, HIT_AGENT } HitKind;
+typedef enum HitKind {
+    HIT_WALL,
+    HIT_AGENT
+} HitKind;
 
 enum {
     NO_HIT = INT32_MAX,
     HIT_STEPS = 16383, /* of the range */
     HIT_DISTANCE_SHIFT = 17,
     HIT_KIND_SHIFT = 15,
-    HIT_REST = 64,  /* each part of the velocity has 7 bits, and this is zero */
-    HIT_PACE = 31,  /* and this much more is the seer's own speed */
+    HIT_REST = 64, /* each part of the velocity has 7 bits, and this is zero */
+    HIT_PACE = 31, /* and this much more is the seer's own speed */
 };
 
 /* Where a group of rays starts from. */
@@ -27,12 +30,14 @@ typedef struct Eye {
 
 KERNEL_FN Int hit_details(const Eye *eye, HitKind kind, Vec2 velocity) {
     Vec2 pace = scale(into_frame(velocity, eye->axis), (float)HIT_PACE * eye->inverse_speed);
-    return (int32_t)kind << HIT_KIND_SHIFT | to_int(clamp(pace.x + (HIT_REST + 0.5f), 0.0f, 127.0f)) << 7 | to_int(clamp(pace.y + (HIT_REST + 0.5f), 0.0f, 127.0f));
+    return (int32_t)kind << HIT_KIND_SHIFT | to_int(clamp(pace.x + (HIT_REST + 0.5f), 0.0f, 127.0f)) << 7 |
+           to_int(clamp(pace.y + (HIT_REST + 0.5f), 0.0f, 127.0f));
 }
 
 KERNEL_FN Int nearer_hit(const Eye *eye, Int hit, Mask touches, Real distance, Int details) {
     Int steps = to_int(clamp(distance * eye->steps_a_metre, 0.0f, (float)HIT_STEPS));
-    return min_int(hit, pick_int(touches & (steps < HIT_STEPS), steps << HIT_DISTANCE_SHIFT | details, NO_HIT));
+    return min_int(hit,
+                   pick_int(touches & (steps < HIT_STEPS), steps << HIT_DISTANCE_SHIFT | details, NO_HIT));
 }
 
 KERNEL_FN Vec2 ray_direction(const Eye *eye, int ray) {
@@ -41,13 +46,17 @@ KERNEL_FN Vec2 ray_direction(const Eye *eye, int ray) {
 
 /* The centre is in the eye's frame. Few rays meet any one disc, and fewer before something else. */
 KERNEL_FN void hit_disc(const Eye *eye, Mask present, Vec2 center, Real radius, Int details, Int *hits) {
-    Real squared = length_squared(center), outside = maximum(squared - square(radius), 0.0f), tangent = pick(present, root(outside), ENDLESS);
-    Int soonest = to_int(clamp((root(squared) - radius) * eye->steps_a_metre - 2.0f, 0.0f, (float)HIT_STEPS)) << HIT_DISTANCE_SHIFT;
-    UNROLL for (int ray = 0; ray < RAY_GROUP; ray++) {
+    Real squared = length_squared(center), outside = maximum(squared - square(radius), 0.0f),
+         tangent = pick(present, root(outside), ENDLESS);
+    Int soonest = to_int(clamp((root(squared) - radius) * eye->steps_a_metre - 2.0f, 0.0f, (float)HIT_STEPS))
+                  << HIT_DISTANCE_SHIFT;
+    UNROLL
+    for (int ray = 0; ray < RAY_GROUP; ray++) {
         Real along = dot(center, ray_direction(eye, ray));
         Mask touches = (along > tangent) & (hits[ray] > soonest);
         if (any_lane(touches))
-            hits[ray] = nearer_hit(eye, hits[ray], touches, along - root(maximum(square(along) - outside, 0.0f)), details);
+            hits[ray] = nearer_hit(eye, hits[ray], touches,
+                                   along - root(maximum(square(along) - outside, 0.0f)), details);
     }
 }
 
@@ -63,10 +72,12 @@ KERNEL_FN void hit_wall(const Eye *eye, const Wall *wall, Int *hits) {
     Vec2 along = normalize(subtract(to, from)), normal = left_of(along);
     normal = pick2(dot(normal, from) < 0.0f, negate(normal), normal);
     Real gap = maximum(dot(normal, from) - radius, 0.0f), start = dot(along, from), stop = dot(along, to);
-    UNROLL for (int ray = 0; ray < RAY_GROUP; ray++) {
+    UNROLL
+    for (int ray = 0; ray < RAY_GROUP; ray++) {
         Real closing = dot(normal, ray_direction(eye, ray)), distance = gap * reciprocal(closing);
         Real place = distance * dot(along, ray_direction(eye, ray));
-        hits[ray] = nearer_hit(eye, hits[ray], present & (closing > 1e-6f) & (place > start) & (place < stop), distance, details);
+        hits[ray] = nearer_hit(eye, hits[ray], present & (closing > 1e-6f) & (place > start) & (place < stop),
+                               distance, details);
     }
 }
 
@@ -80,11 +91,13 @@ KERNEL_FN void hit_agents(const Step *step, const Eye *eye, Int own, bool inner,
         for (Run run; next_run(&step->grid, &window, &run);)
             for (int32_t slot = run.begin; slot < run.end; slot++) {
                 Real squared = squared_distance_to(motions, slot, eye->position);
- Mask near = (squared >= low) & (squared < square(reach)) & (own != slot);
+                Mask near = (squared >= low) & (squared < square(reach)) & (own != slot);
                 if (!any_lane(near))
                     continue;
                 Quad motion = motions[slot];
-                hit_disc(eye, near, into_frame(vec2(motion.a - eye->position.x, motion.b - eye->position.y), eye->axis), bodies[slot].a + eye->half_width,
+                hit_disc(eye, near,
+                         into_frame(vec2(motion.a - eye->position.x, motion.b - eye->position.y), eye->axis),
+                         bodies[slot].a + eye->half_width,
                          hit_details(eye, HIT_AGENT, vec2(splat(motion.c), splat(motion.d))), hits);
             }
     }
@@ -92,10 +105,13 @@ KERNEL_FN void hit_agents(const Step *step, const Eye *eye, Int own, bool inner,
 
 /* Fills RAY_GROUP hits. */
 KERNEL_FN void cast_rays(const Step *step, const Batch *batch, const Eye *eye, Int *hits) {
-    UNROLL for (int ray = 0; ray < RAY_GROUP; ray++) hits[ray] = splat_int(NO_HIT);
+    UNROLL
+    for (int ray = 0; ray < RAY_GROUP; ray++)
+        hits[ray] = splat_int(NO_HIT);
     for (int ring = 0; ring < 2; ring++) /* the near hide most of the far */
         hit_agents(step, eye, own_slot(batch), ring == 0, hits);
     Wall wall;
-    for (WallScan scan = scan_walls(step, eye->position, eye->range + eye->half_width); next_wall(step, &scan, &wall);)
+    for (WallScan scan = scan_walls(step, eye->position, eye->range + eye->half_width);
+         next_wall(step, &scan, &wall);)
         hit_wall(eye, &wall, hits);
 }

@@ -51,7 +51,9 @@ KERNEL_FN void consider_resting(const Step *step, const Batch *batch, const Self
                                 Vec2 velocity) {
     Progress progress = load_progress(step->agents[FIELD_PROGRESS], &batch->slots);
     Mask under_way = is_under_way(self->body);
-    Mask waits = under_way & (progress.stalled > SETTLING_TIME) & ((ROLE_INT(step, self, leaves) == 0) | ((self->body.status & STATUS_TOURING) != 0)) & ((self->body.status & (STATUS_PASSING | STATUS_FOLLOWING)) == 0);
+    Mask waits = under_way & (progress.stalled > SETTLING_TIME) &
+                 ((ROLE_INT(step, self, leaves) == 0) | ((self->body.status & STATUS_TOURING) != 0)) &
+                 ((self->body.status & (STATUS_PASSING | STATUS_FOLLOWING)) == 0);
     Mask displaced = invert(under_way) & (course->speed > 0.0f);
     if (!any_lane(waits | displaced))
         return;

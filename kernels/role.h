@@ -3,23 +3,42 @@
 
 #include "lanes.h"
 
-#define MODEL_LIST(X) \
-    X(orca, ORCA, "Settings of that model: optimal reciprocal collision avoidance.") \
-    X(social_force, SOCIAL_FORCE, "Settings of that model: Helbing's social forces.") \
-    X(data_driven, DATA_DRIVEN, "Settings of that model: the best of many recorded velocities.") \
+#define MODEL_LIST(X)                                                                                        \
+    X(orca, ORCA, "Settings of that model: optimal reciprocal collision avoidance.")                         \
+    X(social_force, SOCIAL_FORCE, "Settings of that model: Helbing's social forces.")                        \
+    X(data_driven, DATA_DRIVEN, "Settings of that model: the best of many recorded velocities.")             \
     X(orca_policy, ORCA_POLICY, "Settings of that model: a network's wish, kept safe by ORCA.")
 
 #define MODEL_ID(name, ID, help) MODEL_##ID,
-typedef enum Model { MODEL_LIST(MODEL_ID) MODEL_COUNT } Model;
+typedef enum Model {
+    MODEL_LIST(MODEL_ID) MODEL_COUNT
+} Model;
 
-typedef enum Attraction { ATTRACTION_NONE, ATTRACTION_POINT, ATTRACTION_LEADER, ATTRACTION_QUEUE, ATTRACTION_ARRAY, ATTRACTION_CLUSTERS } Attraction;
+typedef enum Attraction {
+    ATTRACTION_NONE,
+    ATTRACTION_POINT,
+    ATTRACTION_LEADER,
+    ATTRACTION_QUEUE,
+    ATTRACTION_ARRAY,
+    ATTRACTION_CLUSTERS
+} Attraction;
 
 /* The eight of Liu, Chao et al. 2022: v1, v2, p, e, c, d, g and delta. */
-typedef enum Weight { WEIGHT_SPEED, WEIGHT_HEADING, WEIGHT_PREVIOUS, WEIGHT_EXPECTED, WEIGHT_COLLISION, WEIGHT_DIRECTION, WEIGHT_GROUP, WEIGHT_PULL, WEIGHT_COUNT } Weight;
+typedef enum Weight {
+    WEIGHT_SPEED,
+    WEIGHT_HEADING,
+    WEIGHT_PREVIOUS,
+    WEIGHT_EXPECTED,
+    WEIGHT_COLLISION,
+    WEIGHT_DIRECTION,
+    WEIGHT_GROUP,
+    WEIGHT_PULL,
+    WEIGHT_COUNT
+} Weight;
 
 typedef struct Sampling {
     float weights[WEIGHT_COUNT];
-    int32_t book;                       /* which of the scene's sample sets */
+    int32_t book;                             /* which of the scene's sample sets */
     int32_t first_subset, subset_count, root; /* of that set */
     int32_t search_range, exhaustive;
     float interval;  /* s between the two velocities of a sample */
@@ -31,7 +50,19 @@ typedef struct Sampling {
 } Sampling;
 
 /* What a role's goal is. From PATH on, it changes as time goes by. */
-typedef enum Errand { ERRAND_NONE, ERRAND_SHARED, ERRAND_PLACE, ERRAND_OFFSET, ERRAND_PATH, ERRAND_WAYPOINTS, ERRAND_WANDER, ERRAND_FORMATION, ERRAND_CHASE, ERRAND_FLEE, ERRAND_TRACK } Errand;
+typedef enum Errand {
+    ERRAND_NONE,
+    ERRAND_SHARED,
+    ERRAND_PLACE,
+    ERRAND_OFFSET,
+    ERRAND_PATH,
+    ERRAND_WAYPOINTS,
+    ERRAND_WANDER,
+    ERRAND_FORMATION,
+    ERRAND_CHASE,
+    ERRAND_FLEE,
+    ERRAND_TRACK
+} Errand;
 
 typedef struct Role {
     int32_t group, clip;
@@ -59,10 +90,10 @@ typedef struct Role {
     float inverse_horizon, inverse_obstacle_horizon; /* 1/s */
     float acceleration_time;                         /* s from rest to full speed */
     float inverse_stride;                            /* gait cycles a metre */
-    float gathering_radius;                          /* m that it fills at rest; 0 if its goal area has room */
-    float exit_crowding;                             /* s that each person in a queue is expected to cost */
+    float gathering_radius; /* m that it fills at rest; 0 if its goal area has room */
+    float exit_crowding;    /* s that each person in a queue is expected to cost */
     float social_strength, social_range, wall_strength, wall_range; /* m/s^2 and m */
     float relaxation_time, rear_weight;                             /* s; 0 to 1 */
-    int32_t policy; /* which of the scene's; -1 without one */
+    int32_t policy;                                                 /* which of the scene's; -1 without one */
     Sampling sampling;
 } Role;

@@ -38,7 +38,7 @@ typedef struct Samples {
     const Subset *subsets;
     const int32_t *subset_at; /* [set][speed step] */
     const int32_t *guesses;   /* [subset][query bin]: a sample that is likely to be good */
-    const int32_t *homes; /* for each rank, a small branch that holds it */
+    const int32_t *homes;     /* for each rank, a small branch that holds it */
     const float *changes;     /* x, y of every recorded change of velocity, repeats included */
     int32_t subset_count;
     int32_t *bin_start, *order; /* the queries of a step, sorted; null for a crowd too small to gain by it */

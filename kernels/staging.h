@@ -1,4 +1,5 @@
-/* How a shot is directed: tracks, moving obstacles, itineraries, cues and emitters, as the kernels read them. */
+/* How a shot is directed: tracks, moving obstacles, itineraries, cues and emitters, as the kernels read them.
+ */
 #pragma once
 
 #include "lanes.h"
@@ -10,7 +11,11 @@ typedef struct Track {
 } Track;
 
 /* A mark is where a track is in this step: a Motion, then a Bearing, then a Presence. */
-enum { MARK_QUADS = 3, MARK_BEARING = 1, MARK_PRESENCE = 2 };
+enum {
+    MARK_QUADS = 3,
+    MARK_BEARING = 1,
+    MARK_PRESENCE = 2
+};
 
 /* An obstacle on a track. Its walls and its box are about its mark. */
 typedef struct Mover {
@@ -19,14 +24,20 @@ typedef struct Mover {
     float center_x, center_y, half_x, half_y;
 } Mover;
 
-/* A place on an itinerary. Each agent's own lies up to `across` to either side, and anywhere within the radius. */
+/* A place on an itinerary. Each agent's own lies up to `across` to either side, and anywhere within the
+ * radius. */
 typedef struct Leg {
     float x, y, across_x, across_y, radius;
     float wait_low, wait_high; /* s; with none, agents pass without stopping */
 } Leg;
 
 /* What an agent is about to do: one of these, or take a role. */
-enum { PENDING_NOTHING = -1, PENDING_START = -2, PENDING_LEG = -3, PENDING_LEAVE = -4 };
+enum {
+    PENDING_NOTHING = -1,
+    PENDING_START = -2,
+    PENDING_LEG = -3,
+    PENDING_LEAVE = -4
+};
 
 /* It applies when all its conditions hold. Times are in steps. */
 typedef struct Cue {
@@ -40,8 +51,8 @@ typedef struct Cue {
 
 /* Those whom a cue looks for. */
 typedef struct Watch {
-    int32_t group, clip; /* any clip if it is -1 */
-    float distance;
+    int32_t group, clip;          /* any clip if it is -1 */
+    float distance, inverse_cell; /* a cell is a little wider than the distance */
 } Watch;
 
 /* An agent as it starts, about the origin. */
@@ -101,6 +112,7 @@ typedef struct Staging {
     const float *places; /* x, y: agents' own goals, and their places in formations */
     const Cue *cues;
     const Watch *watches;
+    int32_t *watch_bounds; /* four words each */
     const Mouth *mouths;
     int32_t *emitted; /* by each mouth; in Step.memory */
     int32_t *births;  /* in this step */

@@ -119,8 +119,8 @@ typedef struct Step {
     Quad *agents[FIELD_COUNT];
     Quad *spare[FIELD_COUNT]; /* where the sort writes; scratch between sorts */
     int32_t count;            /* at least the living count, which only the device knows */
-    int32_t jobs; /* for a kernel that does not run over agents */
-    int32_t *memory; /* state that is not sorted with the agents */
+    int32_t jobs;             /* for a kernel that does not run over agents */
+    int32_t *memory;          /* state that is not sorted with the agents */
     int32_t textbook;
     uint32_t seed, tick;
     uint32_t ticks_a_look; /* between looks for those whom a cue watches */

@@ -30,7 +30,8 @@ KERNEL_FN void textbook_course(const Step *step, const Batch *batch) {
 }
 
 KERNEL_FN Vec2 preferred_velocity(const Step *step, const Batch *batch, const Self *self) {
-    return step->agents[FIELD_DECISION] ? load_wish(WISHES(step), &batch->slots).wanted : textbook_wish(step, self);
+    return step->agents[FIELD_DECISION] ? load_wish(WISHES(step), &batch->slots).wanted
+                                        : textbook_wish(step, self);
 }
 
 KERNEL_FN Mask textbook_avoid(const Step *step, const Batch *batch) {
@@ -48,7 +49,8 @@ KERNEL_FN void textbook_relax(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);
     Program program;
     build_program(step, batch, &self, true, &program);
-    Vec2 velocity = solve_least_violation(program.planes, program.walls, program.count, preferred_velocity(step, batch, &self), self.aim.max_speed);
+    Vec2 velocity = solve_least_violation(program.planes, program.walls, program.count,
+                                          preferred_velocity(step, batch, &self), self.aim.max_speed);
     advance(step, batch, &self, every_lane(true), velocity, velocity);
 }
 

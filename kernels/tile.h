@@ -11,14 +11,23 @@ enum {
 };
 
 /* What a network can be told of each ray; docs/policies.md defines them. */
-#define CHANNEL_LIST(X) X(distance, DISTANCE) X(nearness, NEARNESS) X(wall, WALL) X(agent, AGENT) X(forward, FORWARD) X(leftward, LEFTWARD)
+#define CHANNEL_LIST(X)                                                                                      \
+    X(distance, DISTANCE)                                                                                    \
+    X(nearness, NEARNESS) X(wall, WALL) X(agent, AGENT) X(forward, FORWARD) X(leftward, LEFTWARD)
 /* And of the agent itself. */
-#define TRAIT_LIST(X) X(velocity_x, VELOCITY_X) X(velocity_y, VELOCITY_Y) X(course_x, COURSE_X) X(course_y, COURSE_Y) X(remaining, REMAINING) X(turn, TURN)
+#define TRAIT_LIST(X)                                                                                        \
+    X(velocity_x, VELOCITY_X)                                                                                \
+    X(velocity_y, VELOCITY_Y) X(course_x, COURSE_X) X(course_y, COURSE_Y) X(remaining, REMAINING)            \
+        X(turn, TURN)
 
 #define CHANNEL_ID(name, ID) CHANNEL_##ID,
 #define TRAIT_ID(name, ID) TRAIT_##ID,
-enum { CHANNEL_LIST(CHANNEL_ID) CHANNEL_COUNT };
-enum { TRAIT_LIST(TRAIT_ID) TRAIT_COUNT };
+enum {
+    CHANNEL_LIST(CHANNEL_ID) CHANNEL_COUNT
+};
+enum {
+    TRAIT_LIST(TRAIT_ID) TRAIT_COUNT
+};
 
 typedef struct Sensor {
     const float *directions; /* x, y of each ray, and more up to a whole group */
@@ -30,7 +39,12 @@ typedef struct Sensor {
     int32_t *history; /* [id][earlier frame][two rays] */
 } Sensor;
 
-typedef enum Activation { ACTIVATION_NONE, ACTIVATION_RELU, ACTIVATION_TANH, ACTIVATION_SIGMOID } Activation;
+typedef enum Activation {
+    ACTIVATION_NONE,
+    ACTIVATION_RELU,
+    ACTIVATION_TANH,
+    ACTIVATION_SIGMOID
+} Activation;
 
 /* A layer's work other than its matrix product. A row is one position of one agent. */
 typedef struct LayerJob {

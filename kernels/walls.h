@@ -37,8 +37,10 @@ KERNEL_FN Vec2 wall_velocity(const Walls *walls, const Wall *wall) {
         return zero2();
     Slots at = to_slots(max_int(wall->index - walls->count, 0));
     LaneQuad ends = load_quads(walls->velocities, &at);
-    Real share = distance_between(wall->from, wall->nearest) * reciprocal(distance_between(wall->from, wall->to));
-    return pick2(moves, add_scaled(vec2(ends.a, ends.b), vec2(ends.c - ends.a, ends.d - ends.b), share), zero2());
+    Real share =
+        distance_between(wall->from, wall->nearest) * reciprocal(distance_between(wall->from, wall->to));
+    return pick2(moves, add_scaled(vec2(ends.a, ends.b), vec2(ends.c - ends.a, ends.d - ends.b), share),
+                 zero2());
 }
 
 /* The unit vector that leads off the wall. From its very centre line, that is +y. */
@@ -84,7 +86,13 @@ typedef struct WallScan {
 
 KERNEL_FN WallScan scan_walls(const Step *step, Vec2 point, Real reach) {
     CellItems none = {splat_int(0), splat_int(0)};
-    WallScan scan = {point, reach, step->walls.count > 0 ? items_at(&step->walls.near, point) : none, step->staging.mover_count > 0 ? items_at(&step->staging.swept, point) : none, 0, 0, 0};
+    WallScan scan = {point,
+                     reach,
+                     step->walls.count > 0 ? items_at(&step->walls.near, point) : none,
+                     step->staging.mover_count > 0 ? items_at(&step->staging.swept, point) : none,
+                     0,
+                     0,
+                     0};
     scan.count = highest_lane(scan.walls.count);
     return scan;
 }
@@ -95,14 +103,19 @@ KERNEL_FN CellItems walls_of_mover(const Step *step, const WallScan *scan, Int i
     TableRow mover = table_row(max_int(index, 0));
     Mark mark = load_mark(&step->staging, TABLE_INT(movers, mover, mark));
     Vec2 local = into_frame(subtract(scan->point, mark.motion.position), mark.bearing.now);
-    Real gap = maximum(absolute(local.x - TABLE_REAL(movers, mover, center_x)) - TABLE_REAL(movers, mover, half_x), absolute(local.y - TABLE_REAL(movers, mover, center_y)) - TABLE_REAL(movers, mover, half_y));
+    Real gap =
+        maximum(absolute(local.x - TABLE_REAL(movers, mover, center_x)) - TABLE_REAL(movers, mover, half_x),
+                absolute(local.y - TABLE_REAL(movers, mover, center_y)) - TABLE_REAL(movers, mover, half_y));
     Real travel = length(carried_by(step, &mark, local).velocity) * step->dt;
-    Mask near = (index >= 0) & (mark.presence.present != 0) & (gap < scan->reach + travel), inside = every_lane(false);
-    CellItems walls = {step->walls.count + TABLE_INT(movers, mover, first_wall), pick_int(near, TABLE_INT(movers, mover, wall_count), 0)};
+    Mask near = (index >= 0) & (mark.presence.present != 0) & (gap < scan->reach + travel),
+         inside = every_lane(false);
+    CellItems walls = {step->walls.count + TABLE_INT(movers, mover, first_wall),
+                       pick_int(near, TABLE_INT(movers, mover, wall_count), 0)};
     Int tested = pick_int((gap < 0.0f) & (TABLE_INT(movers, mover, solid) != 0), walls.count, 0);
     for (int32_t n = 0, most = highest_lane(tested); n < most; n++) {
         Wall wall = load_wall(&step->walls, pick_int(tested > n, walls.first + n, -1), scan->point);
-        inside ^= wall.present & (ray_crosses_edge(zero2(), wall.from, wall.to) | (wall.distance < wall.thickness));
+        inside ^=
+            wall.present & (ray_crosses_edge(zero2(), wall.from, wall.to) | (wall.distance < wall.thickness));
     }
     walls.count = pick_int(inside, 0, walls.count);
     return walls;
@@ -112,12 +125,16 @@ KERNEL_FN bool next_wall(const Step *step, WallScan *scan, Wall *wall) {
     while (scan->next == scan->count) {
         if (!any_lane(scan->movers.count > scan->next_mover))
             return false;
-        scan->walls = walls_of_mover(step, scan, nth_item(&step->staging.swept, scan->movers, scan->next_mover++));
+        scan->walls =
+            walls_of_mover(step, scan, nth_item(&step->staging.swept, scan->movers, scan->next_mover++));
         scan->next = 0;
         scan->count = highest_lane(scan->walls.count);
     }
     int32_t n = scan->next++;
-    *wall = load_wall(&step->walls, scan->next_mover == 0 ? nth_item(&step->walls.near, scan->walls, n) : pick_int(scan->walls.count > n, scan->walls.first + n, -1), scan->point);
+    *wall = load_wall(&step->walls,
+                      scan->next_mover == 0 ? nth_item(&step->walls.near, scan->walls, n)
+                                            : pick_int(scan->walls.count > n, scan->walls.first + n, -1),
+                      scan->point);
     return true;
 }
 

@@ -17,7 +17,7 @@ add_test(NAME unit COMMAND unit_tests --part 1)
 # It is slow to compile, so the sanitized build leaves it to the plain one.
 if(NOT THRONG_SANITIZE)
     add_variant(portable512 -DTHRONG_LANES_AVX512 "-DTHRONG_INTRINSICS=<simde/x86/avx512.h>"
-                -DSIMDE_ENABLE_NATIVE_ALIASES -O1 -Wno-psabi)
+                -DSIMDE_ENABLE_NATIVE_ALIASES -DTHRONG_QUICK_BUILD -O1 -Wno-psabi)
     target_include_directories(variant_portable512 SYSTEM PRIVATE ${SIMDE_INCLUDE})
     target_sources(unit_tests PRIVATE $<TARGET_OBJECTS:variant_portable512>)
     target_compile_definitions(unit_tests PRIVATE HAS_PORTABLE)
@@ -32,6 +32,12 @@ if(HAS_CUDA)
     target_compile_options(standin PRIVATE -O2 -fno-sanitize=address -fcf-protection=none -Wno-unknown-pragmas)
     set_target_properties(standin PROPERTIES OUTPUT_NAME cuda SOVERSION 1 CXX_VISIBILITY_PRESET hidden
                                              LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/standin)
+    add_library(standin_cublas SHARED standin/cublas.c)
+    target_link_libraries(standin_cublas PRIVATE standin)
+    target_include_directories(standin_cublas SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+    target_compile_options(standin_cublas PRIVATE -O2 -fno-sanitize=address)
+    set_target_properties(standin_cublas PROPERTIES OUTPUT_NAME cublas SOVERSION ${CUDAToolkit_VERSION_MAJOR}
+                                                    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/standin)
     set_tests_properties(parity unit PROPERTIES ENVIRONMENT LD_LIBRARY_PATH=${PROJECT_BINARY_DIR}/standin)
 
     add_test(NAME unit_on_a_real_gpu COMMAND unit_tests --real-gpu)

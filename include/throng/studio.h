@@ -58,14 +58,16 @@ typedef struct ThrongImportOptions {
     size_t size;
     const ThrongRecording *const *recordings;
     int32_t recording_count;
-    double interval; /* s between the set's velocities; default: 0.4, or the step that all recordings share if that is longer */
+    double interval; /* s between the set's velocities; default: 0.4, or the step that all recordings share if
+                        that is longer */
     /* Called for each recording as it was read, and last for the whole set. */
     void (*report)(void *user, const ThrongRecordingSummary *summary);
     void *user;
     ThrongListener listener;
 } ThrongImportOptions;
 
-THRONG_API bool throng_samples_import(const char *path, const ThrongImportOptions *options, ThrongError *error);
+THRONG_API bool throng_samples_import(const char *path, const ThrongImportOptions *options,
+                                      ThrongError *error);
 
 typedef struct ThrongCalibrationOptions {
     size_t size;
@@ -89,7 +91,8 @@ typedef struct ThrongCalibration {
 } ThrongCalibration;
 
 /* Writes a JSON object for a group's "data_driven" key. */
-THRONG_API bool throng_calibrate(const char *path, const ThrongCalibrationOptions *options, ThrongCalibration *result, ThrongError *error);
+THRONG_API bool throng_calibrate(const char *path, const ThrongCalibrationOptions *options,
+                                 ThrongCalibration *result, ThrongError *error);
 
 /* ---- Policies ---- */
 
@@ -107,7 +110,8 @@ typedef struct ThrongTrainingProgress {
     size_t size;
     int32_t iteration, iterations;
     int64_t decisions;
-    double reward, pace, finished; /* means: a decision's reward; its progress, from 0 to 1; the share who arrived */
+    double reward, pace,
+        finished; /* means: a decision's reward; its progress, from 0 to 1; the share who arrived */
 } ThrongTrainingProgress;
 
 typedef struct ThrongTrainingOptions {
@@ -139,8 +143,9 @@ typedef struct ThrongScore {
     size_t size;
     const char *name;
     int32_t runs, finished;
-    double frames;  /* until the last arrives; a run that does not finish counts as the scenario's length */
-    double turning; /* radians that an agent turns on its way */
+    double frames;    /* until the last arrives; a run that does not finish counts as the scenario's length */
+    double turning;   /* radians that an agent turns on its way */
+    double roughness; /* the root mean square of its acceleration, over half seconds */
 } ThrongScore;
 
 typedef struct ThrongEvaluationOptions {
@@ -154,8 +159,10 @@ typedef struct ThrongEvaluationOptions {
     void *user;
 } ThrongEvaluationOptions;
 
-/* Scores a straight walk, textbook ORCA, the policy, the same network untrained, and the default orca model. */
-THRONG_API bool throng_evaluate(const char *scenario, const ThrongEvaluationOptions *options, ThrongError *error);
+/* Scores a straight walk, textbook ORCA, the policy, the same network untrained, and the default orca model.
+ */
+THRONG_API bool throng_evaluate(const char *scenario, const ThrongEvaluationOptions *options,
+                                ThrongError *error);
 
 #ifdef __cplusplus
 }

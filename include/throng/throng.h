@@ -75,7 +75,7 @@ typedef struct ThrongSceneInfo {
     int32_t agents, groups, wall_segments;
     int32_t fields, route_corners;
     bool synthetic_samples; /* some group walks by the built-in set */
-    float field_cell; /* m; 0 without a field */
+    float field_cell;       /* m; 0 without a field */
 } ThrongSceneInfo;
 
 THRONG_API ThrongScene *throng_scene_load(const char *path, const ThrongSceneOptions *options,
@@ -130,8 +130,8 @@ typedef struct ThrongAgent {
     float density; /* agents a square metre round it, if asked for */
     int32_t id;
     uint16_t group;
-    uint8_t state;   /* a ThrongState */
-    uint8_t variety; /* random and constant: for choosing a look */
+    uint8_t state;     /* a ThrongState */
+    uint8_t variety;   /* random and constant: for choosing a look */
     float pitch, roll; /* after the heading: nose up, and then left side up */
     int32_t clip;      /* which of the scenario's states it is in; see throng_scene_clip_name() */
     float clip_time;   /* s since it entered that */
@@ -151,8 +151,8 @@ typedef struct ThrongCensus {
     int32_t standing, walking, arrived, left;
     int32_t stranded, stranded_example; /* an example is the lowest id, or -1 */
     int32_t stuck, stuck_example;       /* have at some time made no progress for a minute */
-    int32_t to_come;                  /* have yet to enter */
-    int32_t blocked, blocked_example; /* are two seconds late in that, as their spot is taken */
+    int32_t to_come;                    /* have yet to enter */
+    int32_t blocked, blocked_example;   /* are two seconds late in that, as their spot is taken */
 } ThrongCensus;
 
 /* The names of the backends, "scalar" first, and null after the last. */

@@ -39,10 +39,10 @@ KERNEL_FN int32_t thread_slot(void) {
     }
 
 /* A warp takes a row. */
-#define ROW_ENTRY(name, extent) \
-    ENTRY_POINT(name, Step, step) { \
-        if (thread_slot() / WARP_THREADS < step.jobs) \
-            name(&step, thread_slot() / WARP_THREADS, thread_slot() % WARP_THREADS, WARP_THREADS); \
+#define ROW_ENTRY(name, extent)                                                                              \
+    ENTRY_POINT(name, Step, step) {                                                                          \
+        if (thread_slot() / WARP_THREADS < step.jobs)                                                        \
+            name(&step, thread_slot() / WARP_THREADS, thread_slot() % WARP_THREADS, WARP_THREADS);           \
     }
 
 KERNEL_LIST(BATCH_ENTRY, QUEUED_ENTRY, SINGLE_ENTRY, ROW_ENTRY)

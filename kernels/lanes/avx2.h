@@ -28,7 +28,10 @@ KERNEL_FN Real load_some(const float *first, int32_t count) {
 
 /* A masked store is slow on AMD processors. */
 KERNEL_FN void store_some(float *first, Real value, int32_t count) {
-    UNROLL for (int lane = 0; lane < LANES - 1; lane++) if (lane < count) first[lane] = value[lane];
+    UNROLL
+    for (int lane = 0; lane < LANES - 1; lane++)
+        if (lane < count)
+            first[lane] = value[lane];
 }
 
 /* The records of every fourth lane. */

@@ -8,26 +8,34 @@
 
 #define SHIFT_TOLERANCE 0.01f /* m */
 #define FIXED_POINT 65536.0f  /* sums are of integers, since the order within a cell is arbitrary */
+#define ABREAST 3.6f          /* radii between companions */
 #define SAME_STREAM 0.5f      /* the cosine between the courses of two who may walk together */
 
-enum { MAX_SHIFTS = 100 };
+enum {
+    MAX_SHIFTS = 100
+};
 
 typedef struct Mean {
     int64_t weight, x, y;
 } Mean;
 
 /* Eqs. 9 to 11. One who walks another way is left out. */
-KERNEL_FN void add_to_mean(const Step *step, const Sampling *sampling, int32_t slot, Vec2 center, Vec2 direction, Mean *mean) {
+KERNEL_FN void add_to_mean(const Step *step, const Sampling *sampling, int32_t slot, Vec2 center,
+                           Vec2 direction, Mean *mean) {
     Slots at = to_slots(slot);
     Vec2 offset = subtract(load_motion(step->agents[FIELD_MOTION], &at).position, center);
     float far = length_squared(offset) / square(sampling->cluster_radius);
     if (far > 1.0f)
         return;
-    float aside = length_squared(offset) < square(SHIFT_TOLERANCE) ? 0.0f : square(angle_of(into_frame(offset, direction)) / sampling->cluster_angle);
+    float aside = length_squared(offset) < square(SHIFT_TOLERANCE)
+                      ? 0.0f
+                      : square(angle_of(into_frame(offset, direction)) / sampling->cluster_angle);
     Course course = load_course(COURSES(step), &at);
-    if (aside > 1.0f || dot(course.direction, direction) < SAME_STREAM || !is_under_way(load_body(step->agents[FIELD_BODY], &at)))
+    if (aside > 1.0f || dot(course.direction, direction) < SAME_STREAM ||
+        !is_under_way(load_body(step->agents[FIELD_BODY], &at)))
         return;
-    float left = minimum(course.remaining * reciprocal(load_recall(step->agents[FIELD_RECALL], &at).start_distance), 1.0f);
+    float left = minimum(
+        course.remaining * reciprocal(load_recall(step->agents[FIELD_RECALL], &at).start_distance), 1.0f);
     float weight = FIXED_POINT * exponential(-0.5f * aside - 0.05f * far - 2.0f * square(left));
     mean->weight += to_int(weight);
     mean->x += to_int(weight * offset.x);
@@ -52,21 +60,29 @@ KERNEL_FN Vec2 shift_to_cluster(const Step *step, const Self *self, Vec2 directi
         if (length(moved) < SHIFT_TOLERANCE)
             break;
     }
-    return length(pull) > self->body.radius ? pull : zero2();
+    if (length(pull) <= self->body.radius)
+        return zero2();
+    /* Companions walk abreast, so the attractor is beside that point, and ahead of it by most of a pull's
+     * time. */
+    float aside = (cross(direction, pull) > 0.0f ? -ABREAST : ABREAST) * self->body.radius;
+    return add(pull, out_of_frame(
+                         vec2(0.8f * self->aim.speed / maximum(sampling->weights[WEIGHT_PULL], 0.5f), aside),
+                         direction));
 }
 
 /* The nearest of those who go the same way and have less far to go. */
 KERNEL_FN Vec2 next_in_line(const Step *step, const Batch *batch, const Self *self, const Course *course) {
     Encounter met;
     for (int32_t row = 0; row < step->neighbors.rows; row++)
-        if (load_encounter(step, batch, self, course, row, &met) && met.walking && met.goes_first && met.alignment > SAME_STREAM && met.ahead > 0.0f)
+        if (load_encounter(step, batch, self, course, row, &met) && met.walking && met.goes_first &&
+            met.alignment > SAME_STREAM && met.ahead > 0.0f)
             return scale(met.towards, maximum(met.gap, 1e-3f));
     return zero2();
 }
 
-/* An array keeps the places, about the group's first agent, that its members had when it formed. In a formation
- * the goal is that place. Either attractor lies ahead by the time that the pull takes, so that those who are in
- * place keep pace. */
+/* An array keeps the places, about the group's first agent, that its members had when it formed. In a
+ * formation the goal is that place. Either attractor lies ahead by the time that the pull takes, so that
+ * those who are in place keep pace. */
 KERNEL_FN Vec2 draw_to_leader(const Step *step, const Self *self, Vec2 *place) {
     const Role *role = &step->roles[self->body.role];
     bool array = role->sampling.attraction == ATTRACTION_ARRAY;
@@ -88,7 +104,7 @@ KERNEL_FN void find_attractor(const Step *step, int32_t slot) {
     Tie tie = load_tie(step->agents[FIELD_TIE], &batch.slots);
     Course course = load_course(COURSES(step), &batch.slots);
     Vec2 position = self.motion.position;
-    switch (is_under_way(self.body) ? sampling->attraction : ATTRACTION_NONE) {
+    switch (state_of(self.body) == STATE_WALKING ? sampling->attraction : ATTRACTION_NONE) {
     case ATTRACTION_POINT: /* it lets go of those who have passed it */
         tie.pull = subtract(vec2(sampling->attractor_x, sampling->attractor_y), position);
         tie.pull = dot(tie.pull, course.direction) > 0.0f ? tie.pull : zero2();
@@ -108,7 +124,8 @@ KERNEL_FN void find_attractor(const Step *step, int32_t slot) {
     default:
         tie.pull = zero2();
     }
-    if (length_squared(tie.pull) > 0.0f && !in_sight(&step->walls, position, add(position, tie.pull), self.body.radius))
+    if (length_squared(tie.pull) > 0.0f &&
+        !in_sight(&step->walls, position, add(position, tie.pull), self.body.radius))
         tie.pull = zero2();
     store_tie(step->agents[FIELD_TIE], &batch.slots, tie);
 }

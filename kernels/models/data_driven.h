@@ -1,8 +1,8 @@
 /* The model `data_driven` (Liu, Chao et al. 2022; docs/data-driven.md).
  *
- * Another model has made the wish, and that is the collision-free velocity. Here each agent finds the recorded
- * velocity that suits it best, and makes for that. Agents are sorted by what they ask, so that a vector or a
- * warp walks the same samples. */
+ * Another model has made the wish, and that is the collision-free velocity. Here each agent finds the
+ * recorded velocity that suits it best, and makes for that. Agents are sorted by what they ask, so that a
+ * vector or a warp walks the same samples. */
 #pragma once
 
 #include "../manners.h"
@@ -17,21 +17,27 @@ KERNEL_FN Real sample_scale(const Step *step, const Self *self) {
 }
 
 KERNEL_FN Int subset_for(const Step *step, const Self *self, Real speed) {
-    return gather_int(step->samples.subset_at, ROLE_INT(step, self, sampling.book) * SPEED_STEPS + to_int(minimum(100.0f * speed, (float)(SPEED_STEPS - 1))));
+    return gather_int(step->samples.subset_at, ROLE_INT(step, self, sampling.book) * SPEED_STEPS +
+                                                   to_int(minimum(100.0f * speed, (float)(SPEED_STEPS - 1))));
 }
 
 /* Eq. 8. */
 KERNEL_FN Vec2 grouping_velocity(const Step *step, const Batch *batch, const Self *self) {
-    return step->agents[FIELD_TIE] ? scale(load_tie(step->agents[FIELD_TIE], &batch->slots).pull, WEIGHT_OF(step, self, WEIGHT_PULL)) : zero2();
+    return step->agents[FIELD_TIE] ? scale(load_tie(step->agents[FIELD_TIE], &batch->slots).pull,
+                                           WEIGHT_OF(step, self, WEIGHT_PULL))
+                                   : zero2();
 }
 
 /* A recorded change of velocity at the agent's speed, along and across its way. It holds for one interval. */
 KERNEL_FN Vec2 draw_sway(const Step *step, const Self *self, Real speed) {
     TableRow subset = table_row(subset_for(step, self, speed));
-    Int beat = to_int(random_unit(step->seed, self->body.id, 5) + (float)(step->tick % (1u << 22)) * step->dt * reciprocal(ROLE_REAL(step, self, sampling.interval)));
+    Int beat = to_int(random_unit(step->seed, self->body.id, 5) +
+                      (float)(step->tick % (1u << 22)) * step->dt *
+                          reciprocal(ROLE_REAL(step, self, sampling.interval)));
     Real lot = random_unit(step->seed + 4, (Int)(random_bits(step->seed, self->body.id, 6) + (Bits)beat), 0);
     Int count = TABLE_INT(step->samples.subsets, subset, change_count);
-    Int word = 2 * (TABLE_INT(step->samples.subsets, subset, first_change) + min_int(to_int(lot * to_real(count)), count - 1));
+    Int word = 2 * (TABLE_INT(step->samples.subsets, subset, first_change) +
+                    min_int(to_int(lot * to_real(count)), count - 1));
     return vec2(gather_real(step->samples.changes, word), gather_real(step->samples.changes + 1, word));
 }
 
@@ -52,11 +58,14 @@ KERNEL_FN void bend_course(const Step *step, const Batch *batch) {
     sway = limit_length(scale(sway, size * ROLE_REAL(step, &self, sampling.sway)), 0.5f * course.speed);
     Vec2 velocity = scale(course.direction, course.speed);
     Real pull = pick(length_squared(grouping) > 0.0f, WEIGHT_OF(step, &self, WEIGHT_GROUP), 0.0f);
-    Real share = pull * reciprocal(pull + WEIGHT_OF(step, &self, WEIGHT_DIRECTION) + WEIGHT_OF(step, &self, WEIGHT_EXPECTED));
-    Vec2 bend = add_scaled(out_of_frame(sway, course.direction), subtract(limit_length(grouping, 1.3f * course.speed), velocity), share);
+    Real share = pull * reciprocal(pull + WEIGHT_OF(step, &self, WEIGHT_DIRECTION) +
+                                   WEIGHT_OF(step, &self, WEIGHT_EXPECTED));
+    Vec2 bend = add_scaled(out_of_frame(sway, course.direction),
+                           subtract(limit_length(grouping, 1.3f * course.speed), velocity), share);
     velocity = add_scaled(velocity, bend, freedom);
     course.direction = pick2(freedom > 0.0f, normalize(velocity), course.direction);
-    course.speed = pick(freedom > 0.0f, clamp(length(velocity), STANDING_SPEED, self.aim.max_speed), course.speed);
+    course.speed =
+        pick(freedom > 0.0f, clamp(length(velocity), STANDING_SPEED, self.aim.max_speed), course.speed);
     store_course(COURSES(step), &batch->slots, course);
 }
 
@@ -71,12 +80,14 @@ typedef struct Question {
 /* One of `count` bins for a value from -1 to 1. They are narrowest at 0, where most values lie. */
 KERNEL_FN Int signed_bin(Real value, int32_t count) {
     Real spread = root(absolute(value));
-    return to_int(clamp((0.5f * (float)count) * (1.0f + pick(value < 0.0f, -spread, spread)), 0.0f, (float)(count - 1)));
+    return to_int(clamp((0.5f * (float)count) * (1.0f + pick(value < 0.0f, -spread, spread)), 0.0f,
+                        (float)(count - 1)));
 }
 
 KERNEL_FN Question ask(const Step *step, const Batch *batch, const Self *self, Vec2 allowed) {
     Course course = load_course(COURSES(step), &batch->slots);
-    Vec2 previous = load_recall(step->agents[FIELD_RECALL], &batch->slots).previous, velocity = self->motion.velocity;
+    Vec2 previous = load_recall(step->agents[FIELD_RECALL], &batch->slots).previous,
+         velocity = self->motion.velocity;
     Real before = length(previous), speed = length(velocity);
     Question question;
     question.frame = pick2(before > STANDING_SPEED, scale(previous, reciprocal(before)), course.direction);
@@ -87,20 +98,26 @@ KERNEL_FN Question ask(const Step *step, const Batch *batch, const Self *self, V
     Vec2 clear = limit_length(add_scaled(velocity, subtract(allowed, velocity), lead), self->aim.max_speed);
     Vec2 frame = question.frame, shrunk = scale(frame, 1.0f / question.size);
     Query *query = &question.query;
-    UNROLL for (int weight = 0; weight < WEIGHT_PULL; weight++) query->weights[weight] = WEIGHT_OF(step, self, weight);
+    UNROLL
+    for (int weight = 0; weight < WEIGHT_PULL; weight++)
+        query->weights[weight] = WEIGHT_OF(step, self, weight);
     query->before = before / question.size;
     query->speed = speed / question.size;
     query->expected_speed = course.speed / question.size;
-    query->direction = pick2(speed > STANDING_SPEED, into_frame(scale(velocity, reciprocal(speed)), frame), zero2());
+    query->direction =
+        pick2(speed > STANDING_SPEED, into_frame(scale(velocity, reciprocal(speed)), frame), zero2());
     query->course = into_frame(course.direction, frame);
     query->clear = into_frame(clear, shrunk);
     query->grouping = into_frame(grouping_velocity(step, batch, self), shrunk);
-    query->weights[WEIGHT_GROUP] = pick(length_squared(query->grouping) > 0.0f, query->weights[WEIGHT_GROUP], 0.0f);
+    query->weights[WEIGHT_GROUP] =
+        pick(length_squared(query->grouping) > 0.0f, query->weights[WEIGHT_GROUP], 0.0f);
     query->grouped = any_lane(query->weights[WEIGHT_GROUP] > 0.0f);
     Real clear_speed = query->clear_speed = length(query->clear);
     query->clear_direction = scale(query->clear, reciprocal(clear_speed));
     question.subset = subset_for(step, self, clear_speed);
-    question.bin = question.subset * QUERY_BINS + signed_bin(angle_of(query->clear) * (1.0f / PI), TURN_BINS) * CHANGE_BINS + signed_bin(query->before - clear_speed, CHANGE_BINS);
+    question.bin = question.subset * QUERY_BINS +
+                   signed_bin(angle_of(query->clear) * (1.0f / PI), TURN_BINS) * CHANGE_BINS +
+                   signed_bin(query->before - clear_speed, CHANGE_BINS);
     return question;
 }
 
@@ -125,16 +142,21 @@ KERNEL_FN void order_queries(const Step *step, int32_t slot) {
 
 KERNEL_FN void search_samples(const Step *step, const Batch *places) {
     const Samples *samples = &step->samples;
-    Batch batch = {to_slots(samples->order ? gather_int(samples->order, own_slot(places)) : own_slot(places)), false};
+    Batch batch = {to_slots(samples->order ? gather_int(samples->order, own_slot(places)) : own_slot(places)),
+                   false};
     Self self = load_self(step, &batch);
     Wish wish = load_wish(WISHES(step), &batch.slots);
     Question question = ask(step, &batch, &self, wish.allowed);
     Mask asks = question.freedom > 0.0f;
     if (!any_lane(asks))
         return;
-    Int range = ROLE_INT(step, &self, sampling.search_range), lowest = ROLE_INT(step, &self, sampling.first_subset);
-    TableRow low = table_row(max_int(question.subset - range, lowest)), high = table_row(min_int(question.subset + range, max_int(lowest + ROLE_INT(step, &self, sampling.subset_count) - 1, 0)));
-    RankWindow window = {TABLE_INT(samples->subsets, low, first), pick_int(asks, TABLE_INT(samples->subsets, high, end), 0)};
+    Int range = ROLE_INT(step, &self, sampling.search_range),
+        lowest = ROLE_INT(step, &self, sampling.first_subset);
+    TableRow low = table_row(max_int(question.subset - range, lowest)),
+             high = table_row(min_int(question.subset + range,
+                                      max_int(lowest + ROLE_INT(step, &self, sampling.subset_count) - 1, 0)));
+    RankWindow window = {TABLE_INT(samples->subsets, low, first),
+                         pick_int(asks, TABLE_INT(samples->subsets, high, end), 0)};
     Choice best = guess_at(samples, &question.query, gather_int(samples->guesses, question.bin));
     if (any_lane(ROLE_INT(step, &self, sampling.exhaustive) != 0))
         scan_window(samples, &question.query, window, &best);
@@ -143,7 +165,8 @@ KERNEL_FN void search_samples(const Step *step, const Batch *places) {
 
     /* The sample is the velocity of one interval later, and the agent has all but reached it by then. */
     Vec2 chosen = scale(out_of_frame(sample_velocity(samples, best.sample), question.frame), question.size);
-    Real response = 1.0f - exponential(-3.0f * step->dt * reciprocal(ROLE_REAL(step, &self, sampling.interval)));
+    Real response =
+        1.0f - exponential(-3.0f * step->dt * reciprocal(ROLE_REAL(step, &self, sampling.interval)));
     Vec2 velocity = add_scaled(self.motion.velocity, subtract(chosen, self.motion.velocity), response);
     velocity = add_scaled(wish.wanted, subtract(velocity, wish.wanted), question.freedom);
     wish.wanted = pick2(asks, velocity, wish.wanted);

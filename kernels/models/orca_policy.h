@@ -1,4 +1,5 @@
-/* The wish of `orca_policy` (Xu, Huang, Li and Li 2020): the course, turned and slowed as the network decided. */
+/* The wish of `orca_policy` (Xu, Huang, Li and Li 2020): the course, turned and slowed as the network
+ * decided. */
 #pragma once
 
 #include "../manners.h"
@@ -10,7 +11,8 @@ KERNEL_FN void policy_wish(const Step *step, const Batch *batch) {
     if (!any_lane(freedom > 0.0f))
         return;
     Decision decision = load_decision(step->agents[FIELD_DECISION], &batch->slots);
-    Vec2 velocity = scale(out_of_frame(direction_at(0.5f * PI * decision.turn), course.direction), decision.pace * course.speed);
+    Vec2 velocity = scale(out_of_frame(direction_at(0.5f * PI * decision.turn), course.direction),
+                          decision.pace * course.speed);
     Vec2 plain = load_wish(WISHES(step), &batch->slots).wanted;
     make_wish(step, batch, freedom > 0.0f, add_scaled(plain, subtract(velocity, plain), freedom));
 }

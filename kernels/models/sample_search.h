@@ -19,7 +19,7 @@ typedef struct Query {
     Vec2 clear, grouping; /* the velocity that is free of collisions, and the one to the attractor */
     Real clear_speed;
     Vec2 clear_direction;
-    bool grouped;         /* whether that has weight in any lane */
+    bool grouped; /* whether that has weight in any lane */
 } Query;
 
 typedef struct Choice {
@@ -36,13 +36,20 @@ typedef struct Gaps {
 KERNEL_FN Real energy_of(const Query *query, Gaps gaps) {
     const Real *weights = query->weights;
     Real energy = (weights[WEIGHT_SPEED] * absolute(gaps.speed) + weights[WEIGHT_HEADING] * gaps.direction) +
-                  (weights[WEIGHT_PREVIOUS] * absolute(gaps.before) + weights[WEIGHT_EXPECTED] * absolute(gaps.expected_speed)) +
+                  (weights[WEIGHT_PREVIOUS] * absolute(gaps.before) +
+                   weights[WEIGHT_EXPECTED] * absolute(gaps.expected_speed)) +
                   (weights[WEIGHT_COLLISION] * gaps.clear + weights[WEIGHT_DIRECTION] * gaps.course);
     return query->grouped ? energy + weights[WEIGHT_GROUP] * length(gaps.grouping) : energy;
 }
 
 KERNEL_FN Real energy_at(const Query *query, Real before, Real speed, Vec2 velocity, Vec2 direction) {
-    Gaps gaps = {query->speed - speed, query->before - before, query->expected_speed - speed, distance_between(query->clear, velocity), distance_between(query->direction, direction), distance_between(query->course, direction), subtract(query->grouping, velocity)};
+    Gaps gaps = {query->speed - speed,
+                 query->before - before,
+                 query->expected_speed - speed,
+                 distance_between(query->clear, velocity),
+                 distance_between(query->direction, direction),
+                 distance_between(query->course, direction),
+                 subtract(query->grouping, velocity)};
     return energy_of(query, gaps);
 }
 
@@ -51,7 +58,8 @@ KERNEL_FN Real outside(Real value, float low, float high) {
 }
 
 KERNEL_FN Vec2 direction_outside(Vec2 direction, const SampleBox *box) {
-    return vec2(outside(direction.x, box->low.direction_x, box->high.direction_x), outside(direction.y, box->low.direction_y, box->high.direction_y));
+    return vec2(outside(direction.x, box->low.direction_x, box->high.direction_x),
+                outside(direction.y, box->low.direction_y, box->high.direction_y));
 }
 
 /* The present direction is nearly always close to +x, where this is as good, and cheaper. */
@@ -66,26 +74,36 @@ KERNEL_FN Vec2 velocity_outside(Vec2 velocity, const SampleBox *box) {
 /* Samples of one speed lie on an arc, which a box fits badly. So this bounds the distance in polar form,
  * (r - s)^2 + r s |m - n|^2 for speeds r, s and directions m, n, less an allowance for rounding. */
 KERNEL_FN Real least_distance(const Query *query, const SampleBox *box) {
-    Real squared = square(outside(query->clear_speed, box->low.speed, box->high.speed)) + query->clear_speed * box->low.speed * length_squared(direction_outside(query->clear_direction, box));
+    Real squared =
+        square(outside(query->clear_speed, box->low.speed, box->high.speed)) +
+        query->clear_speed * box->low.speed * length_squared(direction_outside(query->clear_direction, box));
     return root(squared) - ROUNDING_ALLOWANCE;
 }
 
 KERNEL_FN Real least_energy_in(const Query *query, const SampleBox *box) {
-    Gaps gaps = {outside(query->speed, box->low.speed, box->high.speed), outside(query->before, box->low.before, box->high.before),
+    Gaps gaps = {outside(query->speed, box->low.speed, box->high.speed),
+                 outside(query->before, box->low.before, box->high.before),
                  outside(query->expected_speed, box->low.speed, box->high.speed),
-                 least_distance(query, box), sideways_gap(query->direction, box), length(direction_outside(query->course, box)), velocity_outside(query->grouping, box)};
+                 least_distance(query, box),
+                 sideways_gap(query->direction, box),
+                 length(direction_outside(query->course, box)),
+                 velocity_outside(query->grouping, box)};
     return energy_of(query, gaps);
 }
 
-#define GATHER_SAMPLE(samples, index, member) gather_real(&(samples)->samples->member, (index) * (int32_t)(sizeof(Sample) / 4))
+#define GATHER_SAMPLE(samples, index, member)                                                                \
+    gather_real(&(samples)->samples->member, (index) * (int32_t)(sizeof(Sample) / 4))
 
 KERNEL_FN Vec2 sample_velocity(const Samples *samples, Int index) {
     return vec2(GATHER_SAMPLE(samples, index, x), GATHER_SAMPLE(samples, index, y));
 }
 
 KERNEL_FN Choice guess_at(const Samples *samples, const Query *query, Int index) {
-    Choice choice = {energy_at(query, GATHER_SAMPLE(samples, index, before), GATHER_SAMPLE(samples, index, speed), sample_velocity(samples, index),
-                               vec2(GATHER_SAMPLE(samples, index, direction_x), GATHER_SAMPLE(samples, index, direction_y))), index};
+    Choice choice = {energy_at(query, GATHER_SAMPLE(samples, index, before),
+                               GATHER_SAMPLE(samples, index, speed), sample_velocity(samples, index),
+                               vec2(GATHER_SAMPLE(samples, index, direction_x),
+                                    GATHER_SAMPLE(samples, index, direction_y))),
+                     index};
     return choice;
 }
 
@@ -94,24 +112,30 @@ typedef struct RankWindow {
     Int first, end;
 } RankWindow;
 
-KERNEL_FN void scan_samples(const Sample *sample, const Sample *end, const Query *query, RankWindow window, Choice *best) {
+KERNEL_FN void scan_samples(const Sample *sample, const Sample *end, const Query *query, RankWindow window,
+                            Choice *best) {
     for (; sample < end; sample++) {
-        Real energy = energy_at(query, splat(sample->before), splat(sample->speed), vec2(splat(sample->x), splat(sample->y)), vec2(splat(sample->direction_x), splat(sample->direction_y)));
+        Real energy = energy_at(query, splat(sample->before), splat(sample->speed),
+                                vec2(splat(sample->x), splat(sample->y)),
+                                vec2(splat(sample->direction_x), splat(sample->direction_y)));
         Mask better = energy <= best->energy;
         if (!any_lane(better))
             continue;
-        better &= ((energy < best->energy) | (best->sample > sample->rank)) & (window.first <= sample->rank) & (window.end > sample->rank);
+        better &= ((energy < best->energy) | (best->sample > sample->rank)) & (window.first <= sample->rank) &
+                  (window.end > sample->rank);
         best->energy = pick(better, energy, best->energy);
         best->sample = pick_int(better, sample->rank, best->sample);
     }
 }
 
 /* Searches a branch, less one that is inside it and has been searched already. */
-KERNEL_FN void search_branch(const Samples *samples, const Query *query, int32_t node, int32_t searched, RankWindow window, Choice *best) {
+KERNEL_FN void search_branch(const Samples *samples, const Query *query, int32_t node, int32_t searched,
+                             RankWindow window, Choice *best) {
     for (int32_t end = samples->boxes[node].after; node < end;) {
         const SampleBox *box = &samples->boxes[node];
         Mask open = (window.first <= box->high.rank) & (window.end > box->low.rank);
-        bool promising = node != searched && any_lane(open) && any_lane(open & (least_energy_in(query, box) <= best->energy));
+        bool promising = node != searched && any_lane(open) &&
+                         any_lane(open & (least_energy_in(query, box) <= best->energy));
         if (promising && box->after == node + 1)
             scan_samples(samples->leaves + box[-1].end, samples->leaves + box->end, query, window, best);
         node = promising ? node + 1 : box->after;
@@ -119,7 +143,8 @@ KERNEL_FN void search_branch(const Samples *samples, const Query *query, int32_t
 }
 
 /* Improves a choice over a window. It starts round a guess, so that the bounds soon bite. */
-KERNEL_FN void search_window(const Samples *samples, const Query *query, Int root, RankWindow window, Choice *best) {
+KERNEL_FN void search_window(const Samples *samples, const Query *query, Int root, RankWindow window,
+                             Choice *best) {
     Mask open = window.first < window.end;
     int32_t home = samples->homes[highest_lane(pick_int(open, best->sample, 0))];
     for (int32_t node = home, searched = -1; node != INT32_MAX; searched = home) {
@@ -132,5 +157,6 @@ KERNEL_FN void search_window(const Samples *samples, const Query *query, Int roo
 /* The same result, from every sample of the window. */
 KERNEL_FN void scan_window(const Samples *samples, const Query *query, RankWindow window, Choice *best) {
     Mask open = window.first < window.end;
-    scan_samples(samples->samples + lowest_lane(pick_int(open, window.first, INT32_MAX)), samples->samples + highest_lane(pick_int(open, window.end, 0)), query, window, best);
+    scan_samples(samples->samples + lowest_lane(pick_int(open, window.first, INT32_MAX)),
+                 samples->samples + highest_lane(pick_int(open, window.end, 0)), query, window, best);
 }

@@ -23,11 +23,18 @@ static inline bool end_call(Call *call, ThrongError *error) {
     return call->error.status == THRONG_OK;
 }
 
-#define REQUIRE(call, pointer) ((pointer) || refuse(&(call)->error, "%s: %s is null", __func__, last_name(#pointer)))
+#define REQUIRE(call, pointer)                                                                               \
+    ((pointer) || refuse(&(call)->error, "%s: %s is null", __func__, last_name(#pointer)))
 
-#define WITHIN(call, value, low, high) (((value) >= (low) && (value) <= (high)) || refuse(&(call)->error, "%s: %s is %g; give %g to %g", __func__, last_name(#value), (double)(value), (double)(low), (double)(high)))
+#define WITHIN(call, value, low, high)                                                                       \
+    (((value) >= (low) && (value) <= (high)) ||                                                              \
+     refuse(&(call)->error, "%s: %s is %g; give %g to %g", __func__, last_name(#value), (double)(value),     \
+            (double)(low), (double)(high)))
 
-#define ALL_GIVEN(call, texts, count) (all_given(texts, count) || refuse(&(call)->error, "%s: one of the %s is null, or their count is negative", __func__, last_name(#texts)))
+#define ALL_GIVEN(call, texts, count)                                                                        \
+    (all_given(texts, count) ||                                                                              \
+     refuse(&(call)->error, "%s: one of the %s is null, or their count is negative", __func__,               \
+            last_name(#texts)))
 
 /* The member that an expression ends in. */
 static inline const char *last_name(const char *expression) {

@@ -35,7 +35,8 @@ static bool cuda_agrees(ThrongError *error) {
     return error->status == THRONG_OK;
 }
 
-Backend *choose_backend(const char *name, int threads, bool multiplies, const ThrongListener *listener, ThrongError *error) {
+Backend *choose_backend(const char *name, int threads, bool multiplies, const ThrongListener *listener,
+                        ThrongError *error) {
     if (name && strcmp(name, "auto") != 0)
         return backend_open(name, threads, error);
     ThrongError trouble = {0};

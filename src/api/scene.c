@@ -17,8 +17,9 @@ static ThrongScene *make_scene(const char *path, const char *json, const ThrongS
     (void)ALL_GIVEN(&call, own.overrides, own.override_count);
     if (!path && !json)
         set_error(&call.error, THRONG_BAD_INPUT, "the scene's path or text is null");
-    ThrongScene *scene =
-        SIZED(&call, options) && !call.error.status ? build_scene(&(Recipe){.path = path, .text = json, .options = own}, &call.error) : NULL;
+    ThrongScene *scene = SIZED(&call, options) && !call.error.status
+                             ? build_scene(&(Recipe){.path = path, .text = json, .options = own}, &call.error)
+                             : NULL;
     end_call(&call, error);
     return scene;
 }
@@ -41,7 +42,8 @@ void throng_scene_info(const ThrongScene *scene, ThrongSceneInfo *info) {
                            .seed = scene->scenario->seed,
                            .frames = (int32_t)scene->scenario->frames,
                            .steps_a_frame = scene->blueprint.steps_a_frame,
-                           .agents = scene->blueprint.id_count, .synthetic_samples = scene->synthetic_samples,
+                           .agents = scene->blueprint.id_count,
+                           .synthetic_samples = scene->synthetic_samples,
                            .groups = scene->scenario->groups.count,
                            .wall_segments = step->walls.count,
                            .fields = scene->field_count,
@@ -80,4 +82,3 @@ size_t throng_describe_scenario(bool markdown, char *text, size_t capacity) {
     arena_free(&arena);
     return end_call(&call, NULL) ? out.size : 0;
 }
-

@@ -32,7 +32,9 @@ bool throng_measure(const char *path, const ThrongMeasureOptions *options, Thron
 static bool take_recording(Call *call, const ThrongRecording *recording, ThrongRecording *own) {
     *own = (ThrongRecording)THRONG_INIT(ThrongRecording);
     copy_members(own, recording);
-    return REQUIRE(call, recording) && SIZED(call, recording) && REQUIRE(call, own->path) && WITHIN(call, own->time_step, 0, 100) && WITHIN(call, own->scale[0], 0, 1e6) && WITHIN(call, own->scale[1], 0, 1e6);
+    return REQUIRE(call, recording) && SIZED(call, recording) && REQUIRE(call, own->path) &&
+           WITHIN(call, own->time_step, 0, 100) && WITHIN(call, own->scale[0], 0, 1e6) &&
+           WITHIN(call, own->scale[1], 0, 1e6);
 }
 
 bool throng_samples_import(const char *path, const ThrongImportOptions *options, ThrongError *error) {
@@ -42,8 +44,10 @@ bool throng_samples_import(const char *path, const ThrongImportOptions *options,
     Arena arena = {0};
     ThrongRecording *copies;
     const ThrongRecording **recordings = NULL;
-    bool ok = REQUIRE(&call, path) && SIZED(&call, options) && REQUIRE(&call, own.recordings) && WITHIN(&call, own.recording_count, 1, 1e6) &&
-              (own.interval == 0 || WITHIN(&call, own.interval, 0.01, 10)) && ALLOCATE(&arena, copies, own.recording_count, &call.error) &&
+    bool ok = REQUIRE(&call, path) && SIZED(&call, options) && REQUIRE(&call, own.recordings) &&
+              WITHIN(&call, own.recording_count, 1, 1e6) &&
+              (own.interval == 0 || WITHIN(&call, own.interval, 0.01, 10)) &&
+              ALLOCATE(&arena, copies, own.recording_count, &call.error) &&
               (recordings = arena_allocate(&arena, (size_t)own.recording_count, sizeof(void *), &call.error));
     for (int32_t n = 0; ok && n < own.recording_count; n++) {
         ok = take_recording(&call, own.recordings[n], &copies[n]);
@@ -56,13 +60,16 @@ bool throng_samples_import(const char *path, const ThrongImportOptions *options,
     return end_call(&call, error);
 }
 
-bool throng_calibrate(const char *path, const ThrongCalibrationOptions *options, ThrongCalibration *result, ThrongError *error) {
+bool throng_calibrate(const char *path, const ThrongCalibrationOptions *options, ThrongCalibration *result,
+                      ThrongError *error) {
     Call call = begin_call();
     ThrongCalibrationOptions own = THRONG_INIT(ThrongCalibrationOptions);
     ThrongCalibration found = THRONG_INIT(ThrongCalibration);
     ThrongRecording recording;
     copy_members(&own, options);
-    if (REQUIRE(&call, path) && SIZED(&call, options) && SIZED(&call, result) && take_recording(&call, own.recording, &recording) && WITHIN(&call, own.tracks, 0, 10000) && WITHIN(&call, own.trials, 0, 1e7)) {
+    if (REQUIRE(&call, path) && SIZED(&call, options) && SIZED(&call, result) &&
+        take_recording(&call, own.recording, &recording) && WITHIN(&call, own.tracks, 0, 10000) &&
+        WITHIN(&call, own.trials, 0, 1e7)) {
         own.recording = &recording;
         calibrate(path, &own, &found, &call.error);
     }
@@ -84,8 +91,10 @@ bool throng_train(const char *path, const ThrongTrainingOptions *options, Throng
     Call call = begin_call();
     ThrongTrainingOptions own = THRONG_INIT(ThrongTrainingOptions);
     copy_members(&own, options);
-    if (REQUIRE(&call, path) && SIZED(&call, options) && WITHIN(&call, own.scenario_count, 1, 1e4) && ALL_GIVEN(&call, own.scenarios, own.scenario_count) &&
-        WITHIN(&call, own.iterations, 0, 1e7) && WITHIN(&call, own.learning_rate, 0, 1) && WITHIN(&call, own.noise, 0, 10) && WITHIN(&call, own.steadiness, 0, 1000))
+    if (REQUIRE(&call, path) && SIZED(&call, options) && WITHIN(&call, own.scenario_count, 1, 1e4) &&
+        ALL_GIVEN(&call, own.scenarios, own.scenario_count) && WITHIN(&call, own.iterations, 0, 1e7) &&
+        WITHIN(&call, own.learning_rate, 0, 1) && WITHIN(&call, own.noise, 0, 10) &&
+        WITHIN(&call, own.steadiness, 0, 1000))
         train_policy(path, &own, &call.error);
     return end_call(&call, error);
 }
@@ -94,7 +103,8 @@ bool throng_evaluate(const char *scenario, const ThrongEvaluationOptions *option
     Call call = begin_call();
     ThrongEvaluationOptions own = THRONG_INIT(ThrongEvaluationOptions);
     copy_members(&own, options);
-    if (REQUIRE(&call, scenario) && SIZED(&call, options) && REQUIRE(&call, own.report) && ALL_GIVEN(&call, own.overrides, own.override_count))
+    if (REQUIRE(&call, scenario) && SIZED(&call, options) && REQUIRE(&call, own.report) &&
+        ALL_GIVEN(&call, own.overrides, own.override_count))
         evaluate_policy(scenario, &own, &call.error);
     return end_call(&call, error);
 }

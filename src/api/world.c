@@ -53,7 +53,8 @@ ThrongWorld *throng_world_create(ThrongScene *scene, const ThrongWorldOptions *o
     ThrongWorldOptions own = THRONG_INIT(ThrongWorldOptions);
     copy_members(&own, options);
     Backend *backend = REQUIRE(&call, scene) && SIZED(&call, options)
-                           ? choose_backend(own.backend, own.threads, scene->blueprint.policy_count > 0, &own.listener, &call.error)
+                           ? choose_backend(own.backend, own.threads, scene->blueprint.policy_count > 0,
+                                            &own.listener, &call.error)
                            : NULL;
     ThrongWorld *world = backend ? calloc(1, sizeof *world) : NULL;
     if (backend && !world) {

@@ -10,7 +10,9 @@
 
 #define MAX_MESH_BYTES ((size_t)2000 << 20)
 
-enum { MAX_FACE_CORNERS = 2048 };
+enum {
+    MAX_FACE_CORNERS = 2048
+};
 
 typedef struct MeshReader {
     const Source *source;
@@ -25,7 +27,8 @@ static size_t line_end_size(const char *at) {
 
 /* Empty at the end of the line, which a backslash puts off. */
 static Cell next_word(MeshReader *reader) {
-    for (reader->at += strspn(reader->at, " \t"); *reader->at == '\\' && line_end_size(reader->at + 1) > 0; reader->line++) {
+    for (reader->at += strspn(reader->at, " \t"); *reader->at == '\\' && line_end_size(reader->at + 1) > 0;
+         reader->line++) {
         reader->at += 1 + line_end_size(reader->at + 1);
         reader->at += strspn(reader->at, " \t");
     }
@@ -44,18 +47,26 @@ static bool is_word(Cell word, const char *text) {
 static bool read_numbers(MeshReader *reader, int needed, int count, double *values) {
     for (int n = 0; n < count; n++) {
         Cell word = next_word(reader);
-        if ((word.size > 0 || n < needed) && !(parse_number(word.text, word.size, &values[n]) && fabs(values[n]) < 1e12))
-            return refuse_in(reader->source, "line %d: it needs %d plain numbers, and \"%.*s\" is none; export the mesh again", reader->line, needed, word.size < 40 ? (int)word.size : 40, word.text);
+        if ((word.size > 0 || n < needed) &&
+            !(parse_number(word.text, word.size, &values[n]) && fabs(values[n]) < 1e12))
+            return refuse_in(
+                reader->source,
+                "line %d: it needs %d plain numbers, and \"%.*s\" is none; export the mesh again",
+                reader->line, needed, word.size < 40 ? (int)word.size : 40, word.text);
     }
     return true;
 }
 
 /* They count from 1, or back from the latest. */
-static bool read_index(const MeshReader *reader, const char **at, int32_t count, const char *kind, int32_t *index) {
+static bool read_index(const MeshReader *reader, const char **at, int32_t count, const char *kind,
+                       int32_t *index) {
     char *end;
     long long number = strtoll(*at, &end, 10);
     if (end == *at || !strchr("/ \t\r\n#", *end) || number == 0 || number > count || number < -count)
-        return refuse_in(reader->source, "line %d: the face names a %s that is not among the %d above it; export the mesh again", reader->line, kind, count);
+        return refuse_in(
+            reader->source,
+            "line %d: the face names a %s that is not among the %d above it; export the mesh again",
+            reader->line, kind, count);
     *index = (int32_t)(number > 0 ? number - 1 : count + number);
     *at = end;
     return true;
@@ -69,13 +80,15 @@ static bool read_face(MeshReader *reader) {
         MeshCorner corner = {0, -1};
         const char *at = word.text;
         if (!read_index(reader, &at, mesh->vertex_count, "vertex", &corner.vertex) ||
-            (*at++ == '/' && strchr("/ \t\r\n#", *at) == NULL && !read_index(reader, &at, mesh->texture_count, "texture coordinate", &corner.texture)) ||
+            (*at++ == '/' && strchr("/ \t\r\n#", *at) == NULL &&
+             !read_index(reader, &at, mesh->texture_count, "texture coordinate", &corner.texture)) ||
             !RESERVE(source->arena, mesh->corners, mesh->corner_count + 1, source->error))
             return false;
         mesh->corners[mesh->corner_count++] = corner;
     }
     if (face.count < 3 || face.count > MAX_FACE_CORNERS)
-        return refuse_in(source, "line %d: the face has %d corners; give it 3 to %d", reader->line, face.count, MAX_FACE_CORNERS);
+        return refuse_in(source, "line %d: the face has %d corners; give it 3 to %d", reader->line,
+                         face.count, MAX_FACE_CORNERS);
     if (!RESERVE(source->arena, mesh->faces, mesh->face_count + 1, source->error))
         return false;
     mesh->faces[mesh->face_count++] = face;
@@ -85,11 +98,14 @@ static bool read_face(MeshReader *reader) {
 /* Only the last few hundred are searched for the name, so that a set of countless objects reads quickly. */
 static bool begin_part(MeshReader *reader, Cell name) {
     Mesh *mesh = reader->mesh;
-    for (reader->part = mesh->part_count > 256 ? mesh->part_count - 256 : 0; reader->part < mesh->part_count; reader->part++)
-        if (strncmp(mesh->parts[reader->part], name.text, name.size) == 0 && mesh->parts[reader->part][name.size] == '\0')
+    for (reader->part = mesh->part_count > 256 ? mesh->part_count - 256 : 0; reader->part < mesh->part_count;
+         reader->part++)
+        if (strncmp(mesh->parts[reader->part], name.text, name.size) == 0 &&
+            mesh->parts[reader->part][name.size] == '\0')
             return true;
     return RESERVE(reader->source->arena, mesh->parts, mesh->part_count + 1, reader->source->error) &&
-           (mesh->parts[mesh->part_count++] = arena_print(reader->source->arena, reader->source->error, "%.*s", (int)name.size, name.text));
+           (mesh->parts[mesh->part_count++] =
+                arena_print(reader->source->arena, reader->source->error, "%.*s", (int)name.size, name.text));
 }
 
 static bool read_line(MeshReader *reader) {
@@ -98,17 +114,23 @@ static bool read_line(MeshReader *reader) {
     Cell kind = next_word(reader);
     double place[2] = {0};
     if (is_word(kind, "v"))
-        return RESERVE(source->arena, mesh->vertices, mesh->vertex_count + 1, source->error) && read_numbers(reader, 3, 3, mesh->vertices[mesh->vertex_count++]);
+        return RESERVE(source->arena, mesh->vertices, mesh->vertex_count + 1, source->error) &&
+               read_numbers(reader, 3, 3, mesh->vertices[mesh->vertex_count++]);
     if (is_word(kind, "vt")) {
-        if (!RESERVE(source->arena, mesh->textures, mesh->texture_count + 1, source->error) || !read_numbers(reader, 1, 2, place))
+        if (!RESERVE(source->arena, mesh->textures, mesh->texture_count + 1, source->error) ||
+            !read_numbers(reader, 1, 2, place))
             return false;
-        memcpy(mesh->textures[mesh->texture_count++], (float[]){(float)place[0], (float)place[1]}, sizeof *mesh->textures);
+        memcpy(mesh->textures[mesh->texture_count++], (float[]){(float)place[0], (float)place[1]},
+               sizeof *mesh->textures);
     }
-    return is_word(kind, "f") ? read_face(reader) : is_word(kind, "o") || is_word(kind, "g") ? begin_part(reader, next_word(reader)) : true;
+    return is_word(kind, "f")                         ? read_face(reader)
+           : is_word(kind, "o") || is_word(kind, "g") ? begin_part(reader, next_word(reader))
+                                                      : true;
 }
 
 bool read_mesh(const Source *source, Mesh *mesh) {
-    const char *text = read_text(source->arena, source->name, MAX_MESH_BYTES, source->listener, source->error);
+    const char *text =
+        read_text(source->arena, source->name, MAX_MESH_BYTES, source->listener, source->error);
     MeshReader reader = {source, mesh, text, 1, 0};
     *mesh = (Mesh){0};
     if (!text || !begin_part(&reader, (Cell){"", 0}))
@@ -120,7 +142,8 @@ bool read_mesh(const Source *source, Mesh *mesh) {
         reader.at += line_end_size(reader.at);
     }
     arena_release(source->arena, text);
-    return mesh->face_count > 0 || refuse_in(source, "it holds no faces; %s", "export polygons as Wavefront OBJ");
+    return mesh->face_count > 0 ||
+           refuse_in(source, "it holds no faces; %s", "export polygons as Wavefront OBJ");
 }
 
 void convert_mesh(Mesh *mesh, bool y_up, double meters_per_unit) {
@@ -141,12 +164,15 @@ static double area_along(const double *normal, const double *a, const double *b,
     return area;
 }
 
-static bool is_ear(const Mesh *mesh, const double *normal, const int32_t *ring, int32_t count, int32_t first) {
-    const double *a = mesh->vertices[ring[first]], *b = mesh->vertices[ring[(first + 1) % count]], *c = mesh->vertices[ring[(first + 2) % count]];
+static bool is_ear(const Mesh *mesh, const double *normal, const int32_t *ring, int32_t count,
+                   int32_t first) {
+    const double *a = mesh->vertices[ring[first]], *b = mesh->vertices[ring[(first + 1) % count]],
+                 *c = mesh->vertices[ring[(first + 2) % count]];
     bool ear = area_along(normal, a, b, c) >= 0;
     for (int32_t n = 3; ear && n < count; n++) {
         const double *other = mesh->vertices[ring[(first + n) % count]];
-        ear = !(area_along(normal, a, b, other) > 0 && area_along(normal, b, c, other) > 0 && area_along(normal, c, a, other) >= 0);
+        ear = !(area_along(normal, a, b, other) > 0 && area_along(normal, b, c, other) > 0 &&
+                area_along(normal, c, a, other) >= 0);
     }
     return ear;
 }
@@ -156,7 +182,8 @@ void triangulate(const Mesh *mesh, const Face *face, int32_t *ring, int32_t (*tr
     for (int32_t n = 0; n < face->count; n++) {
         ring[n] = mesh->corners[face->first + n].vertex;
         for (int axis = 0; n >= 2 && axis < 3; axis++)
-            normal[axis] += area_along((double[]){axis == 0, axis == 1, axis == 2}, mesh->vertices[ring[0]], mesh->vertices[ring[n - 1]], mesh->vertices[ring[n]]);
+            normal[axis] += area_along((double[]){axis == 0, axis == 1, axis == 2}, mesh->vertices[ring[0]],
+                                       mesh->vertices[ring[n - 1]], mesh->vertices[ring[n]]);
     }
     for (int32_t count = face->count, first = 0; count > 2; count--, triangles++) {
         for (int32_t tries = 0; tries < count && !is_ear(mesh, normal, ring, count, first %= count); tries++)

@@ -70,9 +70,9 @@ struct Backend {
     const BackendOps *ops;
     const char *name;
     char device[128];
-    int threads; /* 0 on a GPU */
+    int threads;         /* 0 on a GPU */
     int32_t tile_floats; /* the workspace that suits one tile of a network */
-    Arena arena; /* holds the backend itself */
+    Arena arena;         /* holds the backend itself */
     ThrongError error;
 };
 

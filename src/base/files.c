@@ -258,12 +258,14 @@ bool is_free_or_starts_with(const char *path, const char *magic) {
     return matches;
 }
 
-bool may_write(const char *const *paths, int32_t count, const char *const *inputs, int32_t input_count, ThrongError *error) {
+bool may_write(const char *const *paths, int32_t count, const char *const *inputs, int32_t input_count,
+               ThrongError *error) {
     for (int32_t n = 0; n < count; n++)
         for (int32_t other = n + 1; paths[n] && other < count + input_count; other++) {
             const char *path = other < count ? paths[other] : inputs[other - count];
             if (path && same_file(paths[n], path))
-                return refuse(error, "%s: %s; choose another name", paths[n], other < count ? "it is named twice" : "it is an input of this run");
+                return refuse(error, "%s: %s; choose another name", paths[n],
+                              other < count ? "it is named twice" : "it is an input of this run");
         }
     Arena arena = {0};
     for (int32_t n = 0; n < count && (!paths[n] || writable_path(&arena, paths[n], error));)

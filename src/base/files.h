@@ -31,7 +31,8 @@ bool sink_copy(Sink *sink, const char *path, uint64_t limit);
 const char *writable_path(Arena *arena, const char *path, ThrongError *error);
 
 /* Whether each path can be written without taking the place of another, or of an input. Nulls are skipped. */
-bool may_write(const char *const *paths, int32_t count, const char *const *inputs, int32_t input_count, ThrongError *error);
+bool may_write(const char *const *paths, int32_t count, const char *const *inputs, int32_t input_count,
+               ThrongError *error);
 
 /* A hidden name beside the path. */
 const char *hidden_beside(Arena *arena, const char *path, const char *suffix, ThrongError *error);

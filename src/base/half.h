@@ -12,6 +12,7 @@ static inline uint16_t float_to_half(float value) {
 
 static inline float half_to_float(uint16_t half) {
     int32_t bits = half & 0x7fff;
-    float size = bits < 0x400 ? (float)bits * 0x1p-24f : from_bits((bits << 13) + ((bits >= 0x7c00 ? 224 : 112) << 23));
+    float size = bits < 0x400 ? (float)bits * 0x1p-24f
+                              : from_bits((bits << 13) + ((bits >= 0x7c00 ? 224 : 112) << 23));
     return half >> 15 ? -size : size;
 }

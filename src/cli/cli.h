@@ -59,7 +59,8 @@ int schema_command(const Command *command, char **arguments);
 /* Exits after --help, or with a message if the arguments are wrong. Returns the operand. */
 const char *parse_options(const Command *command, char **arguments, const Option *options, int count);
 /* The same for a command that takes several. */
-void parse_operands(const Command *command, char **arguments, const Option *options, int count, Texts *operands);
+void parse_operands(const Command *command, char **arguments, const Option *options, int count,
+                    Texts *operands);
 void take_value(const Option *option, const char *value);
 
 _Noreturn __attribute__((format(printf, 1, 2))) void refuse_arguments(const char *format, ...);
@@ -69,7 +70,11 @@ _Noreturn __attribute__((format(printf, 1, 2))) void refuse_arguments(const char
         "--threads", .value = "N", .help = "CPU threads (default: one for each processor)",                  \
                      .number = (target), .low = 1, .high = 256, .whole = true                                \
     }
-#define SEED_OPTION(target) {"--seed", .value = "N", .help = "of the random draws (default 1)", .number = (target), .high = 4294967295.0, .whole = true}
+#define SEED_OPTION(target)                                                                                  \
+    {                                                                                                        \
+        "--seed", .value = "N", .help = "of the random draws (default 1)", .number = (target),               \
+                  .high = 4294967295.0, .whole = true                                                        \
+    }
 #define SET_OPTION(target)                                                                                   \
     {                                                                                                        \
         "--set", .value = "PATH=VALUE", .help = "override a scenario value, such as groups[0].speed=1.1",    \
@@ -78,7 +83,8 @@ _Noreturn __attribute__((format(printf, 1, 2))) void refuse_arguments(const char
 
 /* ---- report.c ---- */
 
-#define SYNTHETIC_NOTE "data_driven uses the built-in synthetic samples; throng samples import makes a real set\n"
+#define SYNTHETIC_NOTE                                                                                       \
+    "data_driven uses the built-in synthetic samples; throng samples import makes a real set\n"
 
 extern const ThrongListener print_warnings;
 

@@ -82,7 +82,8 @@ static const Option *find_option(const Command *command, const char *argument, c
                      command->name);
 }
 
-void parse_operands(const Command *command, char **arguments, const Option *options, int count, Texts *operands) {
+void parse_operands(const Command *command, char **arguments, const Option *options, int count,
+                    Texts *operands) {
     int32_t most = !command->operand ? 0 : strstr(command->operand, "...") ? MAX_REPEATS : 1;
     for (bool plain = false; *arguments; arguments++) {
         const char *argument = *arguments, *value = strchr(argument, '=');
@@ -110,7 +111,8 @@ void parse_operands(const Command *command, char **arguments, const Option *opti
                          command->name);
     for (int n = 0; n < count; n++)
         if (options[n].required && !*options[n].text)
-            refuse_arguments("%s needs %s %s", command->name, options[n].alias ? options[n].alias : options[n].name, options[n].value);
+            refuse_arguments("%s needs %s %s", command->name,
+                             options[n].alias ? options[n].alias : options[n].name, options[n].value);
 }
 
 const char *parse_options(const Command *command, char **arguments, const Option *options, int count) {

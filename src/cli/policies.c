@@ -12,9 +12,12 @@ typedef struct Watcher {
 static bool show_iteration(void *user, const ThrongTrainingProgress *progress) {
     Watcher *watcher = user;
     watcher->done = progress->iteration;
-    if (20LL * progress->iteration / progress->iterations != 20LL * (progress->iteration - 1) / progress->iterations) {
+    if (20LL * progress->iteration / progress->iterations !=
+        20LL * (progress->iteration - 1) / progress->iterations) {
         clear_progress();
-        printf("iteration %d: %s decisions, reward %.3f, pace %.3f, %.1f%% arrived\n", progress->iteration, with_commas(progress->decisions).text, progress->reward, progress->pace, 100 * progress->finished);
+        printf("iteration %d: %s decisions, reward %.3f, pace %.3f, %.1f%% arrived\n", progress->iteration,
+               with_commas(progress->decisions).text, progress->reward, progress->pace,
+               100 * progress->finished);
         fflush(stdout);
     }
     show_progress(&watcher->bar, "iteration", progress->iteration, progress->iterations, "");
@@ -27,19 +30,30 @@ int train_command(const Command *command, char **arguments) {
     const char *output = NULL;
     double iterations = 200, agents = 0, threads = 0, seed = 1;
     Watcher watcher = {.done = -1};
-    ThrongTrainingOptions training = {.size = sizeof training, .progress = show_iteration, .user = &watcher, .listener = print_warnings};
+    ThrongTrainingOptions training = {
+        .size = sizeof training, .progress = show_iteration, .user = &watcher, .listener = print_warnings};
     const Option options[] = {
         {"--output", "-o", "FILE", "the weights to write, as safetensors", .text = &output, .required = true},
         {"--network", .value = "NAME", .help = "compact (default) or paper", .text = &training.network},
-        {"--start", .value = "FILE", .help = "weights to start from, in place of a new network", .text = &training.start},
-        {"--iterations", .value = "N", .help = "each plays every scenario once (default 200)", .number = &iterations, .high = 1e7, .whole = true},
-        {"--agents", .value = "N", .help = "copy each scenario up to this many (default 128)", .number = &agents, .low = 1, .high = 1e6, .whole = true},
-        {"--rewards", .value = "A,B,C,D,E", .help = "progress, arrival, crowding, space, swerving (default 3,5,10,3,0)", .numbers = &rewards, .high = 1000},
-        {"--learning-rate", .value = "X", .help = "at the start (default 0.0003)", .number = &training.learning_rate, .low = 1e-9, .high = 1},
-        {"--noise", .value = "X", .help = "on the actions, at the start (default 0.15)", .number = &training.noise, .low = 0.001, .high = 10},
-        {"--steadiness", .value = "X", .help = "how much a change from one decision to the next costs (default 0)", .number = &training.steadiness, .high = 1000},
+        {"--start", .value = "FILE", .help = "weights to start from, in place of a new network",
+         .text = &training.start},
+        {"--iterations", .value = "N", .help = "each plays every scenario once (default 200)",
+         .number = &iterations, .high = 1e7, .whole = true},
+        {"--agents", .value = "N", .help = "copy each scenario up to this many (default 128)",
+         .number = &agents, .low = 1, .high = 1e6, .whole = true},
+        {"--rewards", .value = "A,B,C,D,E",
+         .help = "progress, arrival, crowding, space, swerving (default 3,5,10,3,0)", .numbers = &rewards,
+         .high = 1000},
+        {"--learning-rate", .value = "X", .help = "at the start (default 0.0003)",
+         .number = &training.learning_rate, .low = 1e-9, .high = 1},
+        {"--noise", .value = "X", .help = "on the actions, at the start (default 0.15)",
+         .number = &training.noise, .low = 0.001, .high = 10},
+        {"--steadiness", .value = "X",
+         .help = "how much a change from one decision to the next costs (default 0)",
+         .number = &training.steadiness, .high = 1000},
         {"--curve", .value = "FILE", .help = "write the learning curve as CSV", .text = &training.curve},
-        {"--checkpoint", .value = "FILE", .help = "save every minute, when stopped, and at the end", .text = &training.checkpoint},
+        {"--checkpoint", .value = "FILE", .help = "save every minute, when stopped, and at the end",
+         .text = &training.checkpoint},
         {"--resume", .help = "go on from the checkpoint, if it exists", .flag = &training.resume},
         SEED_OPTION(&seed),
         THREADS_OPTION(&threads),
@@ -49,7 +63,8 @@ int train_command(const Command *command, char **arguments) {
         refuse_arguments("--rewards takes five numbers, such as 3,5,10,3,0");
     if (training.resume && !training.checkpoint)
         refuse_arguments("--resume needs --checkpoint FILE");
-    ThrongRewards given = {rewards.items[0], rewards.items[1], rewards.items[2], rewards.items[3], rewards.items[4]};
+    ThrongRewards given = {rewards.items[0], rewards.items[1], rewards.items[2], rewards.items[3],
+                           rewards.items[4]};
     training.rewards = rewards.count ? &given : NULL;
     training.scenarios = scenarios.items;
     training.scenario_count = scenarios.count;
@@ -66,25 +81,31 @@ int train_command(const Command *command, char **arguments) {
         printf("wrote %s\n", output);
         return EXIT_DONE;
     }
-    fprintf(stderr, "throng: stopped after iteration %d of %d; %s\n", watcher.done, training.iterations, training.checkpoint ? "--resume goes on from here" : "a --checkpoint would have kept the work");
+    fprintf(stderr, "throng: stopped after iteration %d of %d; %s\n", watcher.done, training.iterations,
+            training.checkpoint ? "--resume goes on from here" : "a --checkpoint would have kept the work");
     return EXIT_FAILED;
 }
 
 static void print_score(void *json, const ThrongScore *score) {
     if (*(bool *)json)
-        printf("{\"name\": \"%s\", \"runs\": %d, \"finished\": %d, \"frames\": %.2f, \"turning\": %.4f}\n", score->name, score->runs, score->finished, score->frames, score->turning);
+        printf("{\"name\": \"%s\", \"runs\": %d, \"finished\": %d, \"frames\": %.2f, \"turning\": %.4f, "
+               "\"roughness\": %.4f}\n",
+               score->name, score->runs, score->finished, score->frames, score->turning, score->roughness);
     else
-        printf("  %-14s %3d of %d runs finished, %7.1f frames, %6.2f rad turned\n", score->name, score->finished, score->runs, score->frames, score->turning);
+        printf("  %-14s %3d of %d runs finished, %7.1f frames, %6.2f rad turned, roughness %.3f m/s²\n",
+               score->name, score->finished, score->runs, score->frames, score->turning, score->roughness);
 }
 
 int evaluate_command(const Command *command, char **arguments) {
     Texts scenarios = {0}, overrides = {0};
     double runs = 0, threads = 0;
     bool json = false;
-    ThrongEvaluationOptions evaluation = {.size = sizeof evaluation, .report = print_score, .user = &json, .listener = print_warnings};
+    ThrongEvaluationOptions evaluation = {
+        .size = sizeof evaluation, .report = print_score, .user = &json, .listener = print_warnings};
     const Option options[] = {
         {"--policy", .value = "FILE", .help = "in place of the scenario's", .text = &evaluation.policy},
-        {"--runs", .value = "N", .help = "each on a seed that training never uses (default 20)", .number = &runs, .low = 1, .high = 1e6, .whole = true},
+        {"--runs", .value = "N", .help = "each on a seed that training never uses (default 20)",
+         .number = &runs, .low = 1, .high = 1e6, .whole = true},
         SET_OPTION(&overrides),
         THREADS_OPTION(&threads),
         {"--json", .help = "print a line of JSON for each score", .flag = &json},

@@ -4,26 +4,35 @@
 
 #include "cli.h"
 
-#define TIME_STEP_OPTION(target) {"--time-step", .value = "[FILE=]SECONDS", .help = "between the rows of a track, where a file does not say", .texts = (target)}
-#define SCALE_OPTION(target) {"--scale", .value = "[FILE=]X[,Y]", .help = "metres to a unit of the file", .texts = (target)}
+#define TIME_STEP_OPTION(target)                                                                             \
+    {                                                                                                        \
+        "--time-step", .value = "[FILE=]SECONDS",                                                            \
+                       .help = "between the rows of a track, where a file does not say", .texts = (target)   \
+    }
+#define SCALE_OPTION(target)                                                                                 \
+    { "--scale", .value = "[FILE=]X[,Y]", .help = "metres to a unit of the file", .texts = (target) }
 
 static bool names_file(const char *name, size_t size, const char *path) {
     size_t length = strlen(path);
-    return length >= size && memcmp(path + length - size, name, size) == 0 && (length == size || path[length - size - 1] == '/');
+    return length >= size && memcmp(path + length - size, name, size) == 0 &&
+           (length == size || path[length - size - 1] == '/');
 }
 
 /* A value without a file's name is for all of them. */
-static void apply_values(const char *option, const Texts *values, ThrongRecording *recordings, int32_t count, bool scales) {
+static void apply_values(const char *option, const Texts *values, ThrongRecording *recordings, int32_t count,
+                         bool scales) {
     for (int32_t n = 0; n < values->count; n++) {
         const char *text = values->items[n], *equals = strrchr(text, '=');
         Numbers numbers = {0};
-        take_value(&(Option){option, .numbers = &numbers, .low = 1e-6, .high = scales ? 1e6 : 100}, equals ? equals + 1 : text);
+        take_value(&(Option){option, .numbers = &numbers, .low = 1e-6, .high = scales ? 1e6 : 100},
+                   equals ? equals + 1 : text);
         if (numbers.count > 1 + scales)
             refuse_arguments("%s: \"%s\" has too many numbers; write decimals with a point", option, text);
         bool used = false;
         for (ThrongRecording *recording = recordings; recording < recordings + count; recording++)
             if (!equals || names_file(text, (size_t)(equals - text), recording->path)) {
-                memcpy(scales ? recording->scale : &recording->time_step, numbers.items, (size_t)(1 + scales) * sizeof(double));
+                memcpy(scales ? recording->scale : &recording->time_step, numbers.items,
+                       (size_t)(1 + scales) * sizeof(double));
                 used = true;
             }
         if (!used)
@@ -33,8 +42,9 @@ static void apply_values(const char *option, const Texts *values, ThrongRecordin
 
 static void print_summary(void *user, const ThrongRecordingSummary *summary) {
     (void)user;
-    printf("%s (%s): %s tracks, %s pairs, time step %.3g s, mean speed %.2f m/s\n", summary->path, summary->form, with_commas(summary->tracks).text,
-           with_commas(summary->pairs).text, summary->time_step, summary->mean_speed);
+    printf("%s (%s): %s tracks, %s pairs, time step %.3g s, mean speed %.2f m/s\n", summary->path,
+           summary->form, with_commas(summary->tracks).text, with_commas(summary->pairs).text,
+           summary->time_step, summary->mean_speed);
     if (*summary->assumptions)
         printf("  assuming that %s\n", summary->assumptions);
 }
@@ -47,7 +57,9 @@ int import_command(const Command *command, char **arguments) {
         {"--output", "-o", "SET", "the sample set to write", .text = &output, .required = true},
         TIME_STEP_OPTION(&steps),
         SCALE_OPTION(&scales),
-        {"--interval", .value = "SECONDS", .help = "to resample to (default 0.4, or a longer step that all files share)", .number = &import.interval, .low = 0.01, .high = 10},
+        {"--interval", .value = "SECONDS",
+         .help = "to resample to (default 0.4, or a longer step that all files share)",
+         .number = &import.interval, .low = 0.01, .high = 10},
     };
     parse_operands(command, arguments, options, COUNT_OF(options), &files);
     ThrongRecording recordings[MAX_REPEATS];
@@ -77,12 +89,19 @@ int calibrate_command(const Command *command, char **arguments) {
     double tracks = 0, trials = 0, threads = 0, seed = 1;
     ProgressBar bar = {0};
     ThrongRecording recording = THRONG_INIT(ThrongRecording);
-    ThrongCalibrationOptions calibration = {.size = sizeof calibration, .recording = &recording, .progress = show_trial, .user = &bar, .listener = print_warnings};
+    ThrongCalibrationOptions calibration = {.size = sizeof calibration,
+                                            .recording = &recording,
+                                            .progress = show_trial,
+                                            .user = &bar,
+                                            .listener = print_warnings};
     const Option options[] = {
         {"--output", "-o", "FILE", "the settings to write, as JSON", .text = &output, .required = true},
-        {"--samples", .value = "SET", .help = "in place of the built-in synthetic set", .text = &calibration.samples},
-        {"--tracks", .value = "N", .help = "to fit, and as many again to test on (default 40)", .number = &tracks, .low = 1, .high = 10000, .whole = true},
-        {"--trials", .value = "N", .help = "sets of weights to try (default 1200)", .number = &trials, .low = 1, .high = 1e7, .whole = true},
+        {"--samples", .value = "SET", .help = "in place of the built-in synthetic set",
+         .text = &calibration.samples},
+        {"--tracks", .value = "N", .help = "to fit, and as many again to test on (default 40)",
+         .number = &tracks, .low = 1, .high = 10000, .whole = true},
+        {"--trials", .value = "N", .help = "sets of weights to try (default 1200)", .number = &trials,
+         .low = 1, .high = 1e7, .whole = true},
         SEED_OPTION(&seed),
         TIME_STEP_OPTION(&steps),
         SCALE_OPTION(&scales),
@@ -101,9 +120,12 @@ int calibrate_command(const Command *command, char **arguments) {
     if (!throng_calibrate(output, &calibration, &result, &error))
         return report(&error);
     clear_progress();
-    printf("mean error of velocity, with %s samples:\n  %d fitted tracks: %.4f m/s before, %.4f after\n", calibration.samples ? "the given" : "synthetic", result.fitted_tracks, result.fitted_before, result.fitted_after);
+    printf("mean error of velocity, with %s samples:\n  %d fitted tracks: %.4f m/s before, %.4f after\n",
+           calibration.samples ? "the given" : "synthetic", result.fitted_tracks, result.fitted_before,
+           result.fitted_after);
     if (result.unseen_tracks > 0)
-        printf("  %d unseen tracks: %.4f m/s before, %.4f after\n", result.unseen_tracks, result.unseen_before, result.unseen_after);
+        printf("  %d unseen tracks: %.4f m/s before, %.4f after\n", result.unseen_tracks,
+               result.unseen_before, result.unseen_after);
     printf("wrote %s%s\n", output, is_interrupted() ? ", the best when it was stopped" : "");
     return is_interrupted() ? EXIT_FAILED : EXIT_DONE;
 }

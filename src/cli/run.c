@@ -19,7 +19,8 @@ static void print_summary(const ThrongSceneInfo *info, const ThrongWorld *world,
     if (bar->first > 0)
         printf(", resumed at frame %d", bar->first);
     const char *names[] = {"walking", "arrived", "left", "standing", "stranded", "to come"};
-    int32_t counts[] = {census->walking, census->arrived, census->left, census->standing, census->stranded, census->to_come};
+    int32_t counts[] = {census->walking,  census->arrived,  census->left,
+                        census->standing, census->stranded, census->to_come};
     printf("\nat %.1f s:", census->frame / info->fps);
     for (int n = 0, listed = 0; n < COUNT_OF(counts); n++)
         if (counts[n] > 0)

@@ -4,7 +4,9 @@
 #include "birth.h"
 #include "network/network.h"
 
-enum { MAX_POLICIES = 8 };
+enum {
+    MAX_POLICIES = 8
+};
 
 typedef struct Policy {
     const Network *network;
@@ -13,7 +15,7 @@ typedef struct Policy {
 } Policy;
 
 typedef struct Blueprint {
-    Step step; /* its constants; every array is a block of a host arena */
+    Step step;      /* its constants; every array is a block of a host arena */
     Person *people; /* by id; for an emitter, one at each mouth */
     int32_t count, id_count, steps_a_frame;
     int32_t starters; /* the people who are there at frame 0 */
@@ -21,11 +23,12 @@ typedef struct Blueprint {
     int32_t seconds_of_entries, fix_count;
     Policy policies[MAX_POLICIES];
     int32_t policy_count;
-    int32_t memory_words; /* of Step.memory, which starts as zeros */
+    int32_t memory_words;         /* of Step.memory, which starts as zeros */
     int32_t marks_at, emitted_at; /* places in it */
-    int32_t queue_count;              /* exits that somebody chooses among */
-    uint32_t models, steerings;                  /* a bit for each Model in use */
-    bool leaves, routes, fills_areas, attracts, scripted, cued, follows, leads, has_heroes; /* whether any group does */
+    int32_t queue_count;          /* exits that somebody chooses among */
+    uint32_t models, steerings;   /* a bit for each Model in use */
+    bool leaves, routes, fills_areas, attracts, scripted, cued, follows, leads,
+        has_heroes; /* whether any group does */
 } Blueprint;
 
 /* For one who enters by an emitter, some mouth of it. */

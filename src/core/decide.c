@@ -1,4 +1,5 @@
-/* Batched inference: agents go through their policy's network a tile at a time, and nothing leaves the device. */
+/* Batched inference: agents go through their policy's network a tile at a time, and nothing leaves the
+ * device. */
 #include "core/world.h"
 
 typedef struct Pass {
@@ -20,7 +21,8 @@ void open_minds(World *world) {
         SHARE(world, mind->parameters);
         int32_t fitting = backend->tile_floats / network->workspace / TILE_GRAIN;
         mind->rows = TILE_GRAIN * clamp_int(fitting, 1, (blueprint->id_count + TILE_GRAIN - 1) / TILE_GRAIN);
-        NEW_ARRAY(world, mind->floats, (size_t)mind->rows * (size_t)network->workspace * (size_t)max_int(backend->threads, 1));
+        NEW_ARRAY(world, mind->floats,
+                  (size_t)mind->rows * (size_t)network->workspace * (size_t)max_int(backend->threads, 1));
     }
 }
 
@@ -31,19 +33,26 @@ static void decide_tile(Backend *backend, const Pass *pass, int32_t worker, int3
     const Layer *rays = &network->layers[LAYER_RAYS], *traits = &network->layers[LAYER_SELF];
     Workspace space = {mind->floats + (ptrdiff_t)worker * mind->rows * network->workspace, mind->rows};
     Step step = world->step;
-    step.tile = (Tile){.first_slot = index * mind->rows, .policy = pass->policy, .sensor = mind->sensor, .rays = (Quad *)output_of(space, rays),
-                       .traits = (Quad *)output_of(space, traits), .ray_quads = rays->pitch / 4, .trait_quads = traits->pitch / 4};
+    step.tile = (Tile){.first_slot = index * mind->rows,
+                       .policy = pass->policy,
+                       .sensor = mind->sensor,
+                       .rays = (Quad *)output_of(space, rays),
+                       .traits = (Quad *)output_of(space, traits),
+                       .ray_quads = rays->pitch / 4,
+                       .trait_quads = traits->pitch / 4};
     step.tile.sensor.history = step.memory + world->blueprint->policies[pass->policy].history;
     for (int32_t action = 0; action < network->action_count; action++) {
         step.tile.actions[action] = action_of(network, space, 0, action);
         step.tile.action_pitch[action] = network->layers[network->action_layers[action]].pitch;
     }
-    int32_t rows = min_int(mind->rows, (step.count - step.tile.first_slot + TILE_GRAIN - 1) / TILE_GRAIN * TILE_GRAIN);
+    int32_t rows =
+        min_int(mind->rows, (step.count - step.tile.first_slot + TILE_GRAIN - 1) / TILE_GRAIN * TILE_GRAIN);
     step.jobs = rows;
     backend->ops->launch(backend, KERNEL_observe, &step);
     run_layers(backend, &step, network, mind->parameters, space, rows, world->coach.watch != NULL);
     if (world->coach.watch)
-        world->coach.watch(world->coach.user, &step, space, min_int(rows, living_count(&step) - step.tile.first_slot));
+        world->coach.watch(world->coach.user, &step, space,
+                           min_int(rows, living_count(&step) - step.tile.first_slot));
     step.jobs = rows;
     backend->ops->launch(backend, KERNEL_take_decisions, &step);
 }
@@ -51,12 +60,14 @@ static void decide_tile(Backend *backend, const Pass *pass, int32_t worker, int3
 static void decide_share(Backend *backend, void *context, int32_t worker) {
     const Pass *pass = context;
     int64_t workers = max_int(pass->world->backend->threads, 1);
-    for (int64_t index = pass->tiles * (int64_t)worker / workers; index < pass->tiles * (worker + (int64_t)1) / workers; index++)
+    for (int64_t index = pass->tiles * (int64_t)worker / workers;
+         index < pass->tiles * (worker + (int64_t)1) / workers; index++)
         decide_tile(backend, pass, worker, (int32_t)index);
 }
 
 void world_decide(World *world) {
     for (int32_t n = 0; n < world->blueprint->policy_count && world_ok(world); n++)
         if (world->step.tick % world->blueprint->policies[n].ticks_a_decision == 0)
-            BACKEND(world, share_out, decide_share, &(Pass){world, n, (world->step.count + world->minds[n].rows - 1) / world->minds[n].rows});
+            BACKEND(world, share_out, decide_share,
+                    &(Pass){world, n, (world->step.count + world->minds[n].rows - 1) / world->minds[n].rows});
 }

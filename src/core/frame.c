@@ -14,7 +14,8 @@ static size_t frame_size(int32_t count) {
 static void allocate_frame(World *world) {
     const Blueprint *blueprint = world->blueprint;
     Packing *packing = &world->step.packing;
-    if (!packing->frame && (blueprint->leaves || blueprint->fix_count > 0 || blueprint->starters < blueprint->id_count)) {
+    if (!packing->frame &&
+        (blueprint->leaves || blueprint->fix_count > 0 || blueprint->starters < blueprint->id_count)) {
         packing->words = (blueprint->id_count + 31) / 32;
         NEW_ARRAY(world, packing->shown, packing->words);
         NEW_ARRAY(world, packing->rows, packing->words + 1);

@@ -1,7 +1,9 @@
 /* Memory that follows the living: sizing the agents' arrays, and making room for those who enter. */
 #include "core/world.h"
 
-enum { SORTED_QUERIES = 512 }; /* agents from whom it pays to sort the queries for samples */
+enum {
+    SORTED_QUERIES = 512
+}; /* agents from whom it pays to sort the queries for samples */
 
 #define RENEW(world, pointer, count) (BACKEND(world, release, pointer), NEW_ARRAY(world, pointer, count))
 
@@ -31,7 +33,7 @@ static void size_table(World *world) {
         grid->cell_count *= 2;
     grid->row_stride = (int32_t)(grid->cell_count * 0.3819660112501051) | 1;
     RENEW(world, grid->cell_start, grid->class_count * grid->cell_count + 1);
-    for (world->step.staging.presence_words = 1; 16 * world->step.staging.presence_words <= world->capacity;)
+    for (world->step.staging.presence_words = 1; 4 * world->step.staging.presence_words <= world->capacity;)
         world->step.staging.presence_words *= 2;
 }
 
@@ -55,12 +57,16 @@ void allocate_slots(World *world, int32_t count) {
     }
 }
 
-/* The most who can be alive after this step: nobody has left since the census, and all who could have entered. */
+/* The most who can be alive after this step: nobody has left since the census, and all who could have
+ * entered. */
 static int32_t most_living(const World *world) {
     const Blueprint *blueprint = world->blueprint;
-    int32_t second = min_int(floor_to_int(time_at(&world->step, world->step.tick + 1)), blueprint->seconds_of_entries - 1);
-    double at_full_rate = (double)(world->step.tick + 1 - world->known_tick) * world->step.staging.mouth_count;
-    return world->known_living + (int32_t)fmax(fmin(blueprint->due_by[second] - world->known_entered, at_full_rate), 0);
+    int32_t second =
+        min_int(floor_to_int(time_at(&world->step, world->step.tick + 1)), blueprint->seconds_of_entries - 1);
+    double at_full_rate =
+        (double)(world->step.tick + 1 - world->known_tick) * world->step.staging.mouth_count;
+    return world->known_living +
+           (int32_t)fmax(fmin(blueprint->due_by[second] - world->known_entered, at_full_rate), 0);
 }
 
 static void grow(World *world, int32_t count) {

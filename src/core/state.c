@@ -44,7 +44,8 @@ void world_save(World *world, Arena *arena, Snapshot *snapshot) {
         for (Field field = 0; field < FIELD_COUNT && world_ok(world); field++)
             if (world->step.agents[field] && ALLOCATE(arena, snapshot->fields[field], count, error)) {
                 BACKEND(world, download, by_slot, world->step.agents[field], size);
-                for (int32_t row = 0; row < count; row++) snapshot->fields[field][row] = by_slot[(int32_t)order[row]];
+                for (int32_t row = 0; row < count; row++)
+                    snapshot->fields[field][row] = by_slot[(int32_t)order[row]];
             }
     }
     arena_free(&scratch);

@@ -5,8 +5,9 @@
 #include "models/models.h"
 
 const char *stage_name(Stage stage) {
-    static const char *const names[STAGE_COUNT] = {"sort", "neighbors", "walls", "direct", "navigate",
-                                                   "wish", "avoid", "search", "policy",     "move",  "pack"};
+    static const char *const names[STAGE_COUNT] = {"sort",     "neighbors", "walls", "direct",
+                                                   "navigate", "wish",      "avoid", "search",
+                                                   "policy",   "move",      "pack"};
     return names[stage];
 }
 
@@ -78,6 +79,7 @@ static void direct_agents(World *world) {
     run_jobs(world, KERNEL_emit, step->staging.mouth_count);
     if (step->staging.watch_count > 0 && is_look_due(step)) {
         BACKEND(world, zero, step->grid.ranks, step->staging.presence_words);
+        BACKEND(world, zero, step->staging.watch_bounds, 4 * step->staging.watch_count);
         run(world, STAGE_DIRECT, KERNEL_show_presence);
     }
     if (world->blueprint->cued)

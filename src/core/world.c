@@ -1,7 +1,6 @@
 /* Making a world: device memory, the scene's constant arrays, and the agents' first state. */
 #include "core/world.h"
 
-
 enum {
     UPLOAD_AGENTS = 16384
 }; /* at a time, so that the host never holds a second copy of the crowd */
@@ -86,6 +85,7 @@ static void allocate_state(World *world) {
     allocate_slots(world, blueprint->starters);
     step->packing.tallies = new_zeros(world, 2 * TALLY_COUNT);
     step->navigation.queues = new_zeros(world, blueprint->queue_count * QUEUE_BINS);
+    step->staging.watch_bounds = new_zeros(world, 4 * step->staging.watch_count);
     step->staging.births = new_zeros(world, step->staging.mouth_count > 0);
     step->memory = new_zeros(world, blueprint->memory_words);
     if (step->memory) {
@@ -101,7 +101,8 @@ static void upload_people(World *world) {
     Quad *fields[FIELD_COUNT] = {0};
     for (Field field = 0; field < FIELD_COUNT; field++)
         if (world->step.agents[field])
-            (void)ALLOCATE(&scratch, fields[field], min_int(UPLOAD_AGENTS, world->step.count), &world->backend->error);
+            (void)ALLOCATE(&scratch, fields[field], min_int(UPLOAD_AGENTS, world->step.count),
+                           &world->backend->error);
     for (int32_t first = 0; world_ok(world) && first < world->step.count; first += UPLOAD_AGENTS) {
         int32_t count = min_int(UPLOAD_AGENTS, world->step.count - first);
         for (int32_t n = 0; n < count; person++)
@@ -109,7 +110,8 @@ static void upload_people(World *world) {
                 describe_person(&blueprint->step, person, fields, &(Slots){{n++}});
         for (Field field = 0; field < FIELD_COUNT; field++)
             if (fields[field])
-                BACKEND(world, upload, world->step.agents[field] + first, fields[field], (size_t)count * sizeof(Quad));
+                BACKEND(world, upload, world->step.agents[field] + first, fields[field],
+                        (size_t)count * sizeof(Quad));
     }
     arena_free(&scratch);
 }

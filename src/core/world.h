@@ -20,7 +20,9 @@ typedef enum Stage {
     STAGE_COUNT
 } Stage;
 
-enum { TILE_GRAIN = 16 }; /* a tile's rows are a multiple of this, and so of any vector */
+enum {
+    TILE_GRAIN = 16
+}; /* a tile's rows are a multiple of this, and so of any vector */
 
 /* A policy on the device. */
 typedef struct Mind {
@@ -41,7 +43,7 @@ typedef struct World {
     const Blueprint *blueprint;
     Step step;
     int32_t frame;
-    int32_t capacity, frame_capacity; /* agents */
+    int32_t capacity, frame_capacity;    /* agents */
     int32_t known_living, known_entered; /* at the last census */
     uint32_t known_tick;
     Mind minds[MAX_POLICIES];
@@ -54,8 +56,10 @@ typedef struct World {
 
 #define BACKEND(world, op, ...) ((world)->backend->ops->op((world)->backend, __VA_ARGS__))
 
-#define NEW_ARRAY(world, pointer, count) ((pointer) = BACKEND(world, allocate, (size_t)(count) * sizeof *(pointer)))
-#define SHARE(world, pointer) ((pointer) = (pointer) ? BACKEND(world, share, pointer, arena_block_size(pointer)) : NULL)
+#define NEW_ARRAY(world, pointer, count)                                                                     \
+    ((pointer) = BACKEND(world, allocate, (size_t)(count) * sizeof *(pointer)))
+#define SHARE(world, pointer)                                                                                \
+    ((pointer) = (pointer) ? BACKEND(world, share, pointer, arena_block_size(pointer)) : NULL)
 
 /* ---- world.c ---- */
 

@@ -39,9 +39,14 @@ static void write_checkpoint(Sink *sink, const void *context) {
     const Saving *saving = context;
     const Checkpoint *checkpoint = saving->checkpoint;
     const Snapshot *snapshot = &checkpoint->snapshot;
-    Header header = {
-        MAGIC,           CHECKPOINT_VERSION, field_bits(snapshot->fields), saving->scene->fingerprint,
-        snapshot->frame, snapshot->count,    checkpoint->output_count, saving->scene->blueprint.memory_words};
+    Header header = {MAGIC,
+                     CHECKPOINT_VERSION,
+                     field_bits(snapshot->fields),
+                     saving->scene->fingerprint,
+                     snapshot->frame,
+                     snapshot->count,
+                     checkpoint->output_count,
+                     saving->scene->blueprint.memory_words};
     sink_write(sink, &header, sizeof header);
     for (Field field = 0; field < FIELD_COUNT; field++)
         if (snapshot->fields[field])
@@ -77,19 +82,24 @@ static bool agents_are_sound(const ThrongScene *scene, const Snapshot *snapshot)
     for (int32_t row = 0, last_id = -1; row < snapshot->count; row++) {
         Slots at = {{row}};
         Body body = load_body(snapshot->fields[FIELD_BODY], &at);
-        if (body.id <= last_id || body.id >= blueprint->id_count || body.role < 0 || body.role >= scene->scenario->part_count)
+        if (body.id <= last_id || body.id >= blueprint->id_count || body.role < 0 ||
+            body.role >= scene->scenario->part_count)
             return false;
         last_id = body.id;
         const Person *person = person_with_id(blueprint, body.id);
         const Role *role = &scene->roles[body.role];
-        Script script = snapshot->fields[FIELD_SCRIPT] ? load_script(snapshot->fields[FIELD_SCRIPT], &at) : (Script){PENDING_NOTHING, 0, 0, 0};
-        if (script.pending < PENDING_LEAVE || script.pending >= scene->scenario->part_count || (script.pending >= 0 && scene->roles[script.pending].group != person->group) || script.since < 0 ||
+        Script script = snapshot->fields[FIELD_SCRIPT] ? load_script(snapshot->fields[FIELD_SCRIPT], &at)
+                                                       : (Script){PENDING_NOTHING, 0, 0, 0};
+        if (script.pending < PENDING_LEAVE || script.pending >= scene->scenario->part_count ||
+            (script.pending >= 0 && scene->roles[script.pending].group != person->group) ||
+            script.since < 0 ||
             (role->leg_count == 0 && (body.status & STATUS_TOURING || script.pending == PENDING_LEG)))
             return false;
         Motion motion = load_motion(snapshot->fields[FIELD_MOTION], &at);
         float reach = load_pose(snapshot->fields[FIELD_POSE], &at).reach;
-        if (role->group != person->group || !(body.radius > 0 && body.radius <= person->radius) || body.status < 0 ||
-            state_of(body) >= STATE_GONE || exit_of(body) >= max_int(role->target_count, 1) ||
+        if (role->group != person->group || !(body.radius > 0 && body.radius <= person->radius) ||
+            body.status < 0 || state_of(body) >= STATE_GONE ||
+            exit_of(body) >= max_int(role->target_count, 1) ||
             (state_of(body) == STATE_ENTERING && role->target_count == 0) ||
             !isfinite(length_squared(motion.position) + length_squared(motion.velocity)) ||
             !(reach >= 0 && reach < ENDLESS))
@@ -115,8 +125,10 @@ static bool read_body(const Source *source, const ThrongScene *scene, const Head
             (!ALLOCATE(source->arena, checkpoint->snapshot.fields[field], header->count, source->error) ||
              !span_read(&rest, checkpoint->snapshot.fields[field], (size_t)header->count * sizeof(Quad))))
             return false;
-    if (header->memory_words != scene->blueprint.memory_words || !ALLOCATE(source->arena, checkpoint->snapshot.memory, header->memory_words, source->error) ||
-        !span_read(&rest, checkpoint->snapshot.memory, (size_t)header->memory_words * sizeof(int32_t)) || !ALLOCATE(source->arena, checkpoint->outputs, header->output_count, source->error))
+    if (header->memory_words != scene->blueprint.memory_words ||
+        !ALLOCATE(source->arena, checkpoint->snapshot.memory, header->memory_words, source->error) ||
+        !span_read(&rest, checkpoint->snapshot.memory, (size_t)header->memory_words * sizeof(int32_t)) ||
+        !ALLOCATE(source->arena, checkpoint->outputs, header->output_count, source->error))
         return false;
     for (SavedOutput *output = checkpoint->outputs; output < checkpoint->outputs + header->output_count;
          output++)

@@ -31,10 +31,12 @@ static bool open_csv(Output *output) {
     const Scenario *scenario = output->scene->scenario;
     Names *names;
     int32_t groups = scenario->groups.count;
-    if (!ALLOCATE(&output->arena, names, 1, output->error) || !ALLOCATE(&output->arena, names->cells, groups + scenario->clips.count, output->error))
+    if (!ALLOCATE(&output->arena, names, 1, output->error) ||
+        !ALLOCATE(&output->arena, names->cells, groups + scenario->clips.count, output->error))
         return false;
     for (int32_t n = 0; n < groups + scenario->clips.count; n++) {
-        names->cells[n] = name_cell(output, n < groups ? group_at(scenario, n)->name : scenario->clips.at[n - groups]);
+        names->cells[n] =
+            name_cell(output, n < groups ? group_at(scenario, n)->name : scenario->clips.at[n - groups]);
         names->longest = strlen(names->cells[n]) > names->longest ? strlen(names->cells[n]) : names->longest;
     }
     output->state = names;
@@ -63,9 +65,12 @@ static char *csv_row(const void *context, int32_t row, char *out) {
     for (int n = 0; n < COUNT_OF(numbers); n++)
         out = put_fixed(put_text(out, ","), numbers[n]);
     const char **cells = ((const Names *)rows->output->state)->cells;
-    out = put_text(put_text(put_text(put_text(out, ","), cells[agent->group]), ","), state_name(agent->state));
+    out =
+        put_text(put_text(put_text(put_text(out, ","), cells[agent->group]), ","), state_name(agent->state));
     if (scene->scenario->clips.count > 1)
-        out = put_fixed(put_text(put_text(put_text(out, ","), cells[scene->scenario->groups.count + agent->clip]), ","), agent->clip_time);
+        out = put_fixed(
+            put_text(put_text(put_text(out, ","), cells[scene->scenario->groups.count + agent->clip]), ","),
+            agent->clip_time);
     if (can_tilt(scene))
         out = put_fixed(put_text(put_fixed(put_text(out, ","), agent->pitch), ","), agent->roll);
     return put_text(out, "\n");
@@ -74,7 +79,9 @@ static char *csv_row(const void *context, int32_t row, char *out) {
 static void write_csv(Output *output, const ThrongFrame *frame, const ThrongFrame *next) {
     (void)next;
     if (frame->number == 0)
-        sink_print(&output->sink, "frame,id,x,y,z,vx,vy,vz,heading,radius,gait,time,group,state%s%s\n", output->scene->scenario->clips.count > 1 ? ",clip,clip_time" : "", can_tilt(output->scene) ? ",pitch,roll" : "");
+        sink_print(&output->sink, "frame,id,x,y,z,vx,vy,vz,heading,radius,gait,time,group,state%s%s\n",
+                   output->scene->scenario->clips.count > 1 ? ",clip,clip_time" : "",
+                   can_tilt(output->scene) ? ",pitch,roll" : "");
     write_rows(&output->sink, output->threads, frame->count,
                LONGEST_NUMBERS + 2 * ((const Names *)output->state)->longest, csv_row,
                &(FrameRows){output, frame});

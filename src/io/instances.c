@@ -21,8 +21,8 @@ const AttributeInfo ATTRIBUTES[ATTRIBUTE_COUNT] = {
     {"primvars:state", "int[]", ELEMENT_INT, 4},
     {"primvars:gaitPhase", "float[]", ELEMENT_FLOAT, 4},
     {"extent", "float3[]", ELEMENT_VECTOR, 12},
-{"primvars:clip", "int[]", ELEMENT_INT, 4},
-{"primvars:clipTime", "float[]", ELEMENT_FLOAT, 4},
+    {"primvars:clip", "int[]", ELEMENT_INT, 4},
+    {"primvars:clipTime", "float[]", ELEMENT_FLOAT, 4},
 };
 
 typedef struct Conversion {
@@ -51,7 +51,8 @@ bool open_instances(Output *output) {
         instances->first_prototype[group + 1] =
             instances->first_prototype[group] + max_int(group_at(scenario, group)->prototypes.count, 1);
     instances->attribute_count = scenario->clips.count > 1 ? ATTRIBUTE_COUNT : ATTRIBUTE_CLIPS;
-    output->memory = arena_allocate(&output->arena, (size_t)output->scene->blueprint.id_count, 1, output->error);
+    output->memory =
+        arena_allocate(&output->arena, (size_t)output->scene->blueprint.id_count, 1, output->error);
     output->state = instances;
     return output->memory && reserve_instances(output, output->scene->blueprint.starters);
 }
@@ -59,7 +60,9 @@ bool open_instances(Output *output) {
 bool reserve_instances(Output *output, int32_t count) {
     Instances *instances = output->state;
     for (Attribute attribute = 0; attribute < instances->attribute_count; attribute++)
-        if (!arena_reserve(&output->arena, &instances->arrays[attribute], (size_t)max_int(attribute_length(attribute, count), 1), ATTRIBUTES[attribute].size, output->error))
+        if (!arena_reserve(&output->arena, &instances->arrays[attribute],
+                           (size_t)max_int(attribute_length(attribute, count), 1), ATTRIBUTES[attribute].size,
+                           output->error))
             return false;
     return true;
 }
@@ -100,8 +103,10 @@ static Rotation rotation_of(const ThrongAgent *agent) {
     if (agent->pitch == 0 && agent->roll == 0)
         return (Rotation){0, 0, yaw.y, yaw.x};
     Vec2 pitch = direction_at(-0.5f * agent->pitch), roll = direction_at(0.5f * agent->roll);
-    return (Rotation){roll.y * pitch.x * yaw.x - roll.x * pitch.y * yaw.y, roll.x * pitch.y * yaw.x + roll.y * pitch.x * yaw.y,
-                      roll.x * pitch.x * yaw.y - roll.y * pitch.y * yaw.x, roll.x * pitch.x * yaw.x + roll.y * pitch.y * yaw.y};
+    return (Rotation){roll.y * pitch.x * yaw.x - roll.x * pitch.y * yaw.y,
+                      roll.x * pitch.y * yaw.x + roll.y * pitch.x * yaw.y,
+                      roll.x * pitch.x * yaw.y - roll.y * pitch.y * yaw.x,
+                      roll.x * pitch.x * yaw.x + roll.y * pitch.y * yaw.y};
 }
 
 /* Radians about each axis that take one agent's rotation to the other's. */
@@ -111,10 +116,14 @@ static void turn_between(const ThrongAgent *agent, const ThrongAgent *later, flo
     if (agent->pitch == 0 && agent->roll == 0 && later->pitch == 0 && later->roll == 0)
         return;
     Rotation a = rotation_of(later), b = rotation_of(agent);
-    float axis[] = {b.w * a.x - a.w * b.x - a.y * b.z + a.z * b.y, b.w * a.y - a.w * b.y - a.z * b.x + a.x * b.z, b.w * a.z - a.w * b.z - a.x * b.y + a.y * b.x};
-    float cosine = a.w * b.w + a.x * b.x + a.y * b.y + a.z * b.z, sine = root(square(axis[0]) + square(axis[1]) + square(axis[2]));
+    float axis[] = {b.w * a.x - a.w * b.x - a.y * b.z + a.z * b.y,
+                    b.w * a.y - a.w * b.y - a.z * b.x + a.x * b.z,
+                    b.w * a.z - a.w * b.z - a.x * b.y + a.y * b.x};
+    float cosine = a.w * b.w + a.x * b.x + a.y * b.y + a.z * b.z,
+          sine = root(square(axis[0]) + square(axis[1]) + square(axis[2]));
     for (int n = 0; n < 3; n++)
-        turn[n] = (cosine < 0 ? -2.0f : 2.0f) * angle_of(vec2(absolute(cosine), sine)) * reciprocal(sine) * axis[n];
+        turn[n] =
+            (cosine < 0 ? -2.0f : 2.0f) * angle_of(vec2(absolute(cosine), sine)) * reciprocal(sine) * axis[n];
 }
 
 static void convert_agent(const Conversion *conversion, int32_t row, const ThrongAgent *later) {
@@ -147,7 +156,8 @@ static void convert_agent(const Conversion *conversion, int32_t row, const Thron
     float parts[4] = {0, 0, 0, rotation.w}, turn[3] = {0}, rate = fps * (180 / PI);
     put_vector(parts, 0, y_up, rotation.x, rotation.y, rotation.z);
     for (int n = 0; n < 4; n++)
-        ((uint16_t(*)[4])arrays[ATTRIBUTE_ORIENTATIONS])[row][n] = float_to_half(*wrapped ? -parts[n] : parts[n]);
+        ((uint16_t(*)[4])arrays[ATTRIBUTE_ORIENTATIONS])[row][n] =
+            float_to_half(*wrapped ? -parts[n] : parts[n]);
     if (later)
         turn_between(agent, later, turn);
     put_vector(arrays[ATTRIBUTE_SPINS], row, y_up, rate * turn[0], rate * turn[1], rate * turn[2]);
@@ -176,7 +186,9 @@ static void convert_block(void *context, int32_t block) {
         bool stays = later < later_end && next->agents[later].id == agent->id;
         convert_agent(conversion, row, stays ? &next->agents[later++] : NULL);
         box = box_with(box, vec2(agent->position[0], agent->position[1]), FIGURE_REACH * agent->radius);
-        bottom = minimum(bottom, agent->position[2] - (agent->pitch == 0 && agent->roll == 0 ? 0 : FIGURE_REACH * agent->radius));
+        bottom =
+            minimum(bottom, agent->position[2] -
+                                (agent->pitch == 0 && agent->roll == 0 ? 0 : FIGURE_REACH * agent->radius));
         top = maximum(top, agent->position[2] + FIGURE_REACH * agent->radius);
     }
     conversion->boxes[block] = box;

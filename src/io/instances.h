@@ -61,5 +61,3 @@ static inline int32_t attribute_length(Attribute attribute, int32_t count) {
 
 /* From the scenario's axes and metres to the cache's. */
 void to_cache_space(const CacheOptions *cache, double x, double y, double z, double *out);
-
-

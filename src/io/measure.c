@@ -42,9 +42,9 @@ static void measure_flow(const Measuring *measuring) {
     for (Passage track = {.end = measuring->trajectories->sightings};
          next_track(measuring->trajectories, &track);)
         for (const Sighting *sighting = track.begin + 1; sighting < track.end; sighting++)
-            if (in_period(measuring, sighting) &&
-                segments_cross(about(line, sighting[-1].x, sighting[-1].y), about(line, sighting->x, sighting->y),
-                               zero2(), about(line, line[2], line[3]))) {
+            if (in_period(measuring, sighting) && segments_cross(about(line, sighting[-1].x, sighting[-1].y),
+                                                                 about(line, sighting->x, sighting->y),
+                                                                 zero2(), about(line, line[2], line[3]))) {
                 first = fmin(first, sighting->frame);
                 last = fmax(last, sighting->frame);
                 measuring->result->crossings++;
@@ -58,7 +58,7 @@ static void measure_flow(const Measuring *measuring) {
 static double speed_at(const Passage *track, const Sighting *sighting, double fps) {
     ptrdiff_t reach = (ptrdiff_t)ceil(SPEED_WINDOW * fps);
     const Sighting *before = sighting - track->begin > reach ? sighting - reach : track->begin,
-                 *after = track->end - 1 - sighting > reach ? sighting + reach : track->end - 1;
+                   *after = track->end - 1 - sighting > reach ? sighting + reach : track->end - 1;
     return after == before
                ? 0
                : hypot(after->x - before->x, after->y - before->y) * fps / (after->frame - before->frame);
@@ -118,7 +118,8 @@ static bool measure_arrivals(const Measuring *measuring) {
     const Trajectories *trajectories = measuring->trajectories;
     ThrongMeasurement *result = measuring->result;
     double *times = NULL;
-    for (Passage track = {.end = trajectories->sightings}; next_track(trajectories, &track); result->people++) {
+    for (Passage track = {.end = trajectories->sightings}; next_track(trajectories, &track);
+         result->people++) {
         const Sighting *sighting = track.begin;
         while (sighting + 1 < track.end && !sighting->arrived)
             sighting++;
@@ -144,7 +145,8 @@ static int by_frame_and_x(const void *a, const void *b) {
 
 /* Sweeps each frame from left to right, so it reorders the sightings. */
 static void measure_overlap(const Measuring *measuring) {
-    Sighting *sightings = measuring->trajectories->sightings, *end = sightings + measuring->trajectories->count;
+    Sighting *sightings = measuring->trajectories->sightings,
+             *end = sightings + measuring->trajectories->count;
     double largest = NAN, deepest = 0;
     for (const Sighting *sighting = sightings; sighting < end; sighting++)
         largest = fmax(largest, sighting->radius);

@@ -47,7 +47,9 @@ static void write_ply(Output *output, const ThrongFrame *frame, const ThrongFram
         sink_print(sink, "property float %s\n", floats[n]);
     for (int n = 0; n < COUNT_OF(integers); n++)
         sink_print(sink, "property int %s\n", integers[n]);
-    sink_text(sink, instances->arrays[ATTRIBUTE_CLIPS] ? "property int clip\nproperty float clip_time\nend_header\n" : "end_header\n");
+    sink_text(sink, instances->arrays[ATTRIBUTE_CLIPS]
+                        ? "property int clip\nproperty float clip_time\nend_header\n"
+                        : "end_header\n");
     write_rows(sink, output->threads, instances->count, sizeof(PlyPoint), ply_row, instances);
 }
 

@@ -25,8 +25,11 @@ void take_world_census(ThrongWorld *world, ThrongCensus *census) {
     if (world_ok(&world->core) && census->blocked > 0 && !world->warned_of_blocked) {
         const Person *person = person_with_id(&scene->blueprint, census->blocked_example);
         world->warned_of_blocked = true;
-        warn(&world->listener, "%s: at frame %d, the emitter of \"%s\" is blocked, and %d agent%s waiting to enter; enlarge it, lower its rate, or clear the way out",
-             scene->name, census->frame, group_at(scene->scenario, person->group)->name, census->blocked, census->blocked == 1 ? " is" : "s are");
+        warn(&world->listener,
+             "%s: at frame %d, the emitter of \"%s\" is blocked, and %d agent%s waiting to enter; enlarge "
+             "it, lower its rate, or clear the way out",
+             scene->name, census->frame, group_at(scene->scenario, person->group)->name, census->blocked,
+             census->blocked == 1 ? " is" : "s are");
     }
     if (!world_ok(&world->core) || census->stuck == 0 || world->warned_of_stuck)
         return;

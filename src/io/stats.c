@@ -2,8 +2,8 @@
 #include <cjson/cJSON.h>
 #include <inttypes.h>
 
-#include "base/text.h"
 #include "base/files.h"
+#include "base/text.h"
 #include "io/shot.h"
 
 static void write_text(Sink *sink, const void *text) {
@@ -25,7 +25,8 @@ bool write_stats(const char *path, ThrongWorld *world, int32_t resumed_at, doubl
         const char *name;
         double value;
     } numbers[] = {{"fps", scene->scenario->fps}, {"frames", census.frame},
-                   {"resumed_at", resumed_at},    {"agents", scene->blueprint.id_count}, {"to_come", census.to_come}, {"blocked", census.blocked},
+                   {"resumed_at", resumed_at},    {"agents", scene->blueprint.id_count},
+                   {"to_come", census.to_come},   {"blocked", census.blocked},
                    {"standing", census.standing}, {"walking", census.walking},
                    {"arrived", census.arrived},   {"left", census.left},
                    {"stranded", census.stranded}, {"stuck", census.stuck},

@@ -75,11 +75,11 @@ bool read_sightings(Table *table, double scale, Trajectories *trajectories) {
     while (table_next_row(table) && read_sighting(table, columns, values) &&
            RESERVE(source->arena, trajectories->sightings, trajectories->count + 1, source->error)) {
         Sighting sighting = {scale * values[X],
-                         scale * values[Y],
-                         (int32_t)values[ID],
-                         (int32_t)values[FRAME],
-                         (float)(scale * values[RADIUS]),
-                         cell_is(table, state, "arrived")};
+                             scale * values[Y],
+                             (int32_t)values[ID],
+                             (int32_t)values[FRAME],
+                             (float)(scale * values[RADIUS]),
+                             cell_is(table, state, "arrived")};
         if (trajectories->count == 0 || sighting.frame < trajectories->first_frame) {
             trajectories->first_frame = sighting.frame;
             earliest = values[TIME];
@@ -106,7 +106,8 @@ bool sort_sightings(const Source *source, Trajectories *trajectories) {
     if (trajectories->count == 0)
         return refuse_in(source, "the file has no rows of %s", "id, frame, x and y");
     qsort(trajectories->sightings, trajectories->count, sizeof(Sighting), by_id_and_frame);
-    for (const Sighting *sighting = trajectories->sightings + 1; sighting < trajectories->sightings + trajectories->count; sighting++)
+    for (const Sighting *sighting = trajectories->sightings + 1;
+         sighting < trajectories->sightings + trajectories->count; sighting++)
         if (sighting->id == sighting[-1].id && sighting->frame == sighting[-1].frame)
             return refuse_in(source, "id %d is in frame %d twice; check that the columns are id, frame, x, y",
                              sighting->id, sighting->frame);
@@ -127,7 +128,7 @@ bool read_trajectories(const Source *source, double fps, double scale, Trajector
     if (!(trajectories->fps > 0))
         return refuse_in(source, "the file does not say its frame rate; give it with %s", "--fps");
     if (!sort_sightings(source, trajectories))
- return false;
+        return false;
     double way = 0, frames = 0;
     for (const Sighting *sighting = trajectories->sightings + 1;
          sighting < trajectories->sightings + trajectories->count; sighting++) {

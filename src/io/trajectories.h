@@ -23,7 +23,8 @@ typedef struct Trajectories {
 /* `fps` and `scale` are 0 to take them from the file. */
 bool read_trajectories(const Source *source, double fps, double scale, Trajectories *trajectories);
 
-/* The parts of that, for other readers. The comments above the first row may give the frame rate and the unit. */
+/* The parts of that, for other readers. The comments above the first row may give the frame rate and the
+ * unit. */
 void read_preamble(const char *text, double *fps, double *scale);
 bool read_sightings(Table *table, double scale, Trajectories *trajectories);
 /* Refuses an id that is in one frame twice. */

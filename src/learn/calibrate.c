@@ -10,7 +10,10 @@
 #define FIRST_TEMPERATURE 0.01
 #define LAST_TEMPERATURE 0.0003
 
-enum { CHAINS = 8, REGROUP_ROUNDS = 25 }; /* fixed, so that the result does not depend on the threads */
+enum {
+    CHAINS = 8,
+    REGROUP_ROUNDS = 25
+}; /* fixed, so that the result does not depend on the threads */
 
 typedef struct Candidate {
     float weights[WEIGHT_COUNT];
@@ -33,9 +36,14 @@ static void move_chain(void *context, int32_t chain) {
     uint32_t surely = random_bits(annealing->seed, key, 2 * WEIGHT_COUNT) % WEIGHT_COUNT;
     for (uint32_t weight = 0; weight < WEIGHT_COUNT; weight++)
         if (weight == surely || random_unit(annealing->seed, key, 2 * weight) < 0.25f)
-            tried.weights[weight] = clamp(tried.weights[weight] * exponential(annealing->stride * (2 * random_unit(annealing->seed, key, 2 * weight + 1) - 1)), LEAST_WEIGHT, MOST_WEIGHT);
+            tried.weights[weight] =
+                clamp(tried.weights[weight] *
+                          exponential(annealing->stride *
+                                      (2 * random_unit(annealing->seed, key, 2 * weight + 1) - 1)),
+                      LEAST_WEIGHT, MOST_WEIGHT);
     tried.error = replay_error(annealing->replay, tried.weights, &annealing->errors[chain]);
-    if (random_unit(annealing->seed, key, 2 * WEIGHT_COUNT + 1) < exponential((float)((present->error - tried.error) / annealing->temperature))) /* Eq. 14 */
+    if (random_unit(annealing->seed, key, 2 * WEIGHT_COUNT + 1) <
+        exponential((float)((present->error - tried.error) / annealing->temperature))) /* Eq. 14 */
         *present = tried;
 }
 
@@ -47,14 +55,18 @@ static bool anneal(Annealing *annealing, const ThrongCalibrationOptions *options
         for (int chain = round ? CHAINS / 2 : 0; round % REGROUP_ROUNDS == 0 && chain < CHAINS; chain++)
             annealing->chains[chain] = annealing->best;
         annealing->round = (uint32_t)round;
-        annealing->temperature = scale * FIRST_TEMPERATURE * exponential(share * logf((float)(LAST_TEMPERATURE / FIRST_TEMPERATURE)));
+        annealing->temperature = scale * FIRST_TEMPERATURE *
+                                 exponential(share * logf((float)(LAST_TEMPERATURE / FIRST_TEMPERATURE)));
         annealing->stride = 1.2f - share;
         parallel_for(usable_threads(options->threads), CHAINS, move_chain, annealing);
         if (!pass_on_errors(error, annealing->errors, CHAINS))
             return false;
         for (int chain = 0; chain < CHAINS; chain++)
-            annealing->best = annealing->chains[chain].error < annealing->best.error ? annealing->chains[chain] : annealing->best;
-        if (options->progress && !options->progress(options->user, (round + 1) * CHAINS, rounds * CHAINS, annealing->best.error))
+            annealing->best = annealing->chains[chain].error < annealing->best.error
+                                  ? annealing->chains[chain]
+                                  : annealing->best;
+        if (options->progress &&
+            !options->progress(options->user, (round + 1) * CHAINS, rounds * CHAINS, annealing->best.error))
             break;
     }
     return true;
@@ -63,13 +75,17 @@ static bool anneal(Annealing *annealing, const ThrongCalibrationOptions *options
 static void write_weights(Sink *sink, const void *weights) {
     sink_text(sink, "{\n  \"attraction\": \"clusters\",\n  \"weights\": {");
     for (Weight weight = 0; weight < WEIGHT_COUNT; weight++)
-        sink_print(sink, "%s\n    \"%s\": %.9g", weight ? "," : "", weight_name(weight), ((const float *)weights)[weight]);
+        sink_print(sink, "%s\n    \"%s\": %.9g", weight ? "," : "", weight_name(weight),
+                   ((const float *)weights)[weight]);
     sink_text(sink, "\n  }\n}\n");
 }
 
-static bool fit(const char *path, const ThrongCalibrationOptions *options, const Replay *fitted, const Replay *unseen, ThrongCalibration *result, ThrongError *error) {
+static bool fit(const char *path, const ThrongCalibrationOptions *options, const Replay *fitted,
+                const Replay *unseen, ThrongCalibration *result, ThrongError *error) {
     const float *usual = fitted->scene->roles->sampling.weights;
-    Annealing annealing = {.replay = fitted, .seed = options->seed, .best.error = result->fitted_before = replay_error(fitted, usual, error)};
+    Annealing annealing = {.replay = fitted,
+                           .seed = options->seed,
+                           .best.error = result->fitted_before = replay_error(fitted, usual, error)};
     memcpy(annealing.best.weights, usual, sizeof annealing.best.weights);
     if (error->status || !anneal(&annealing, options, error))
         return false;
@@ -81,18 +97,24 @@ static bool fit(const char *path, const ThrongCalibrationOptions *options, const
     return !error->status && write_whole_file(path, write_weights, annealing.best.weights, error);
 }
 
-bool calibrate(const char *path, const ThrongCalibrationOptions *options, ThrongCalibration *result, ThrongError *error) {
+bool calibrate(const char *path, const ThrongCalibrationOptions *options, ThrongCalibration *result,
+               ThrongError *error) {
     Arena arena = {0};
     Source source = {options->recording->path, &arena, &options->listener, error};
     Recording recording;
     Replay fitted = {0}, unseen = {0};
     int32_t count = 0, wanted = options->tracks > 0 ? options->tracks : 40;
-    bool ok = may_write(&path, 1, (const char *[]){source.name, options->samples}, 2, error) && read_recording(&source, options->recording, &recording) && list_stretches(&source, &recording, &fitted.stretches, &count);
+    bool ok = may_write(&path, 1, (const char *[]){source.name, options->samples}, 2, error) &&
+              read_recording(&source, options->recording, &recording) &&
+              list_stretches(&source, &recording, &fitted.stretches, &count);
     if (ok) {
         fitted.count = min_int(wanted, count);
-        unseen = (Replay){.stretches = fitted.stretches + fitted.count, .count = min_int(wanted, count - fitted.count)};
+        unseen = (Replay){.stretches = fitted.stretches + fitted.count,
+                          .count = min_int(wanted, count - fitted.count)};
     }
-    ok = ok && open_replay(&source, &recording, options->samples, &fitted) && (unseen.count == 0 || open_replay(&source, &recording, options->samples, &unseen)) && fit(path, options, &fitted, &unseen, result, error);
+    ok = ok && open_replay(&source, &recording, options->samples, &fitted) &&
+         (unseen.count == 0 || open_replay(&source, &recording, options->samples, &unseen)) &&
+         fit(path, options, &fitted, &unseen, result, error);
     release_scene(fitted.scene);
     release_scene(unseen.scene);
     arena_free(&arena);

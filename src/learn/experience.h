@@ -39,12 +39,15 @@ static inline int32_t sight_size(const Network *network) {
 
 /* ---- rollout.c ---- */
 
-/* Plays a scene until all have arrived or its frames run out, with Gaussian noise of this width on the actions. */
-bool play_episode(Experience *experience, const ThrongScene *scene, const ThrongRewards *rewards, float noise, int threads);
+/* Plays a scene until all have arrived or its frames run out, with Gaussian noise of this width on the
+ * actions. */
+bool play_episode(Experience *experience, const ThrongScene *scene, const ThrongRewards *rewards, float noise,
+                  int threads);
 
 /* ---- ppo.c ---- */
 
 struct Learner;
 
 /* PPO-Clip (Schulman, Wolski, Dhariwal, Radford and Klimov 2017) with GAE. */
-bool improve_policy(struct Learner *learner, Experience *experience, float noise, float steadiness, double learning_rate, uint32_t seed);
+bool improve_policy(struct Learner *learner, Experience *experience, float noise, float steadiness,
+                    double learning_rate, uint32_t seed);

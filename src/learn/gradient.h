@@ -3,11 +3,16 @@
 
 #include "network/network.h"
 
-enum { SHARD_ROWS = 64, MAX_SHARDS = 16 };
+enum {
+    SHARD_ROWS = 64,
+    MAX_SHARDS = 16
+};
 
 /* Turns the slopes of the loss by some layers' outputs, with all others zero, into slopes by every layer's
- * output and, if `gradient` is given, adds those by the parameters to it. It needs the forward pass's values. */
-void backpropagate(Backend *backend, const Network *network, Workspace values, Workspace slopes, int32_t rows, float *gradient);
+ * output and, if `gradient` is given, adds those by the parameters to it. It needs the forward pass's values.
+ */
+void backpropagate(Backend *backend, const Network *network, Workspace values, Workspace slopes, int32_t rows,
+                   float *gradient);
 
 typedef struct Learner {
     Network *network;

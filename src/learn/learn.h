@@ -10,4 +10,5 @@
 bool train_policy(const char *path, const ThrongTrainingOptions *options, ThrongError *error);
 bool evaluate_policy(const char *scenario, const ThrongEvaluationOptions *options, ThrongError *error);
 bool describe_policy(const char *path, Buffer *out);
-bool calibrate(const char *path, const ThrongCalibrationOptions *options, ThrongCalibration *result, ThrongError *error);
+bool calibrate(const char *path, const ThrongCalibrationOptions *options, ThrongCalibration *result,
+               ThrongError *error);

@@ -14,7 +14,8 @@ bool open_learner(Learner *learner, Network *network, Backend *backend, Arena *a
     *learner = (Learner){.network = network, .backend = backend};
     backend->ops->prepare_products(backend);
     return pass_on_errors(error, &backend->error, 1) &&
-           ALLOCATE(arena, learner->workspaces, (size_t)backend->threads * 2 * SHARD_ROWS * (size_t)network->workspace, error) &&
+           ALLOCATE(arena, learner->workspaces,
+                    (size_t)backend->threads * 2 * SHARD_ROWS * (size_t)network->workspace, error) &&
            ALLOCATE(arena, learner->gradients, MAX_SHARDS * (size_t)network->parameter_count, error) &&
            ALLOCATE(arena, learner->moments, 2 * (size_t)network->parameter_count, error);
 }
@@ -26,10 +27,12 @@ static void work_shards(Backend *backend, void *context, int32_t worker) {
     float *floats = work->learner->workspaces + 2 * size * worker;
     Step step = {0};
     for (int32_t index = worker; index < work->shards; index += work->learner->backend->threads) {
-        Shard shard = {backend, {floats, SHARD_ROWS}, {floats + size, SHARD_ROWS}, index * SHARD_ROWS, worker};
+        Shard shard = {
+            backend, {floats, SHARD_ROWS}, {floats + size, SHARD_ROWS}, index * SHARD_ROWS, worker};
         float *gradient = work->learner->gradients + (ptrdiff_t)index * network->parameter_count;
         memset(gradient, 0, (size_t)network->parameter_count * sizeof *gradient);
-        for (const Layer *layer = network->layers + LAYER_SELF + 1; layer < network->layers + network->layer_count; layer++)
+        for (const Layer *layer = network->layers + LAYER_SELF + 1;
+             layer < network->layers + network->layer_count; layer++)
             memset(output_of(shard.slopes, layer), 0, SHARD_ROWS * (size_t)layer->pitch * sizeof(float));
         work->loss->load(work->loss->context, &shard);
         run_layers(backend, &step, network, network->parameters, shard.values, SHARD_ROWS, true);
@@ -58,11 +61,13 @@ void descend(Learner *learner, const float *gradient, double learning_rate) {
     double squares = 0, age = (double)++learner->updates;
     for (int32_t n = 0; n < count; n++)
         squares += square(gradient[n]);
-    float shortening = (float)(1 / fmax(sqrt(squares), 1)), rate = (float)(learning_rate * sqrt(1 - pow(SECOND_DECAY, age)) / (1 - pow(FIRST_DECAY, age)));
+    float shortening = (float)(1 / fmax(sqrt(squares), 1)),
+          rate = (float)(learning_rate * sqrt(1 - pow(SECOND_DECAY, age)) / (1 - pow(FIRST_DECAY, age)));
     float *mean = learner->moments, *power = mean + count, *parameters = learner->network->parameters;
 #pragma omp simd
     for (int32_t n = 0; n < count; n++) {
-        float slope = shortening * gradient[n] + 1e-15f; /* keeps a dead unit's moments from going subnormal, which is slow */
+        float slope = shortening * gradient[n] +
+                      1e-15f; /* keeps a dead unit's moments from going subnormal, which is slow */
         mean[n] += (1 - FIRST_DECAY) * (slope - mean[n]);
         power[n] += (1 - SECOND_DECAY) * (square(slope) - power[n]);
         parameters[n] -= rate * mean[n] / (root(power[n]) + 1e-8f);

@@ -4,11 +4,15 @@
 #include "random.h"
 
 #define DISCOUNT 0.99f
-#define SMOOTHING 0.95f /* GAE's lambda */
+#define SMOOTHING 0.95f    /* GAE's lambda */
+#define SMALL_CHANGE 0.01f /* of an action: below this its cost is rounded off */
 #define CLIP 0.2f
 #define REWARD_SCALE 0.03f /* with the mean taken off, this keeps the critic's values near one */
 
-enum { EPOCHS = 2, BATCH_SHARDS = 8 };
+enum {
+    EPOCHS = 2,
+    BATCH_SHARDS = 16
+};
 
 typedef struct Update {
     const Experience *experience;
@@ -27,11 +31,12 @@ static void standardize(Moment *moments, const int32_t *list, int32_t count) {
         }
     double mean = sum / steering, spread = sqrt(fmax(squares / steering - mean * mean, 1e-12));
     for (int32_t n = 0; n < count; n++)
-        moments[list[n]].advantage = moments[list[n]].steers ? (float)((moments[list[n]].advantage - mean) / spread) : 0;
+        moments[list[n]].advantage =
+            moments[list[n]].steers ? (float)((moments[list[n]].advantage - mean) / spread) : 0;
 }
 
-/* Lists the moments that have a next. The networks cannot see when an episode will end, so a last moment's own
- * value stands for the future. */
+/* Lists the moments that have a next. The networks cannot see when an episode will end, so a last moment's
+ * own value stands for the future. */
 static int32_t estimate_advantages(Experience *experience, int32_t *list) {
     Moment *moments = experience->moments;
     int32_t count = 0;
@@ -41,7 +46,8 @@ static int32_t estimate_advantages(Experience *experience, int32_t *list) {
         if (moment->next < 0)
             continue;
         const Moment *next = &moments[moment->next];
-        moment->advantage = REWARD_SCALE * (moment->reward - usual) + DISCOUNT * (next->value + SMOOTHING * next->advantage) - moment->value;
+        moment->advantage = REWARD_SCALE * (moment->reward - usual) +
+                            DISCOUNT * (next->value + SMOOTHING * next->advantage) - moment->value;
         moment->target = moment->value + moment->advantage;
         list[count++] = index;
     }
@@ -57,13 +63,15 @@ static void load_sights(void *context, const Shard *shard) {
     const Update *update = context;
     const Network *network = update->experience->network;
     for (int32_t row = 0; row < SHARD_ROWS; row++) {
-        const float *sight = update->experience->sights + (ptrdiff_t)update->batch[shard->first + row] * sight_size(network);
+        const float *sight =
+            update->experience->sights + (ptrdiff_t)update->batch[shard->first + row] * sight_size(network);
         for (const Layer *input = network->layers; input->type == LAYER_INPUT; sight += input++->pitch)
-            memcpy(output_of(shard->values, input) + (ptrdiff_t)row * input->pitch, sight, (size_t)input->pitch * sizeof *sight);
+            memcpy(output_of(shard->values, input) + (ptrdiff_t)row * input->pitch, sight,
+                   (size_t)input->pitch * sizeof *sight);
     }
 }
 
-/* The slopes of the negated Eq. 9, of Eq. 10, and of half the squared change to the next decision. */
+/* The slopes of the negated Eq. 9, of Eq. 10, and of the size of the change to the next decision. */
 static void judge_actions(void *context, const Shard *shard) {
     const Update *update = context;
     const Network *network = update->experience->network;
@@ -73,18 +81,27 @@ static void judge_actions(void *context, const Shard *shard) {
         const Moment *moment = &update->experience->moments[update->batch[shard->first + row]];
         float log_ratio = 0;
         for (int32_t n = 0; n < network->action_count; n++)
-            log_ratio += 0.5f * precision * (square(moment->actions[n] - moment->means[n]) - square(moment->actions[n] - *action_of(network, shard->values, row, n)));
+            log_ratio += 0.5f * precision *
+                         (square(moment->actions[n] - moment->means[n]) -
+                          square(moment->actions[n] - *action_of(network, shard->values, row, n)));
         float ratio = expf(minimum(log_ratio, 2));
         bool clipped = moment->advantage > 0 ? ratio > 1 + CLIP : ratio < 1 - CLIP;
         for (int32_t n = 0; !clipped && n < network->action_count; n++)
-            *action_of(network, shard->slopes, row, n) = -moment->advantage * ratio * precision * (moment->actions[n] - *action_of(network, shard->values, row, n));
-        for (int32_t n = 0; n < network->action_count; n++)
-            *action_of(network, shard->slopes, row, n) += update->steadiness * (*action_of(network, shard->values, row, n) - update->experience->moments[moment->next].means[n]);
+            *action_of(network, shard->slopes, row, n) =
+                -moment->advantage * ratio * precision *
+                (moment->actions[n] - *action_of(network, shard->values, row, n));
+        for (int32_t n = 0; n < network->action_count; n++) {
+            float change = *action_of(network, shard->values, row, n) -
+                           update->experience->moments[moment->next].means[n];
+            *action_of(network, shard->slopes, row, n) +=
+                update->steadiness * change / root(square(change) + square(SMALL_CHANGE));
+        }
         output_of(shard->slopes, critic)[row] = 2 * (output_of(shard->values, critic)[row] - moment->target);
     }
 }
 
-bool improve_policy(Learner *learner, Experience *experience, float noise, float steadiness, double learning_rate, uint32_t seed) {
+bool improve_policy(Learner *learner, Experience *experience, float noise, float steadiness,
+                    double learning_rate, uint32_t seed) {
     int32_t *list;
     if (!ALLOCATE(experience->arena, list, experience->count, experience->error))
         return false;
@@ -96,8 +113,16 @@ bool improve_policy(Learner *learner, Experience *experience, float noise, float
             list[other] = held;
         }
         for (int32_t first = 0; first + shards * SHARD_ROWS <= count; first += shards * SHARD_ROWS)
-            descend(learner, batch_gradient(learner, &(Loss){load_sights, judge_actions, &(Update){experience, list + first, noise, steadiness}}, shards), learning_rate);
+            descend(learner,
+                    batch_gradient(learner,
+                                   &(Loss){load_sights, judge_actions,
+                                           &(Update){experience, list + first, noise, steadiness}},
+                                   shards),
+                    learning_rate);
     }
     arena_release(experience->arena, list);
-    return shards > 0 || refuse(experience->error, "the scenarios give only %d decisions to learn from; give their agents goals, and frames to reach them in", count);
+    return shards > 0 || refuse(experience->error,
+                                "the scenarios give only %d decisions to learn from; give their agents "
+                                "goals, and frames to reach them in",
+                                count);
 }

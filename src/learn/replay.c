@@ -26,7 +26,8 @@ bool list_stretches(const Source *source, const Recording *recording, Stretch **
         (*stretches)[(*count)++] = (Stretch){rows, (int32_t)length, 0};
     }
     if (*count == 0)
-        return refuse_in(source, "nobody in it walks %g m in three rows or more; use a longer recording", SHORTEST_WALK);
+        return refuse_in(source, "nobody in it walks %g m in three rows or more; use a longer recording",
+                         SHORTEST_WALK);
     qsort(*stretches, (size_t)*count, sizeof **stretches, by_appearance);
     return true;
 }
@@ -36,8 +37,13 @@ static Recruit recruit_for(const Stretch *stretch, double time_step) {
     double way = 0;
     for (const Sighting *row = first; row < last; row++)
         way += hypot(row[1].x - row->x, row[1].y - row->y);
-    return (Recruit){{first->x, first->y}, {(first[1].x - first->x) / time_step, (first[1].y - first->y) / time_step}, {last->x, last->y}, NAN,
-                     way / (stretch->count - 1) / time_step, NAN, (stretch->first_step + 0.999) * time_step};
+    return (Recruit){{first->x, first->y},
+                     {(first[1].x - first->x) / time_step, (first[1].y - first->y) / time_step},
+                     {last->x, last->y},
+                     NAN,
+                     way / (stretch->count - 1) / time_step,
+                     NAN,
+                     (stretch->first_step + 0.999) * time_step};
 }
 
 bool open_replay(const Source *source, const Recording *recording, const char *samples, Replay *replay) {
@@ -47,21 +53,28 @@ bool open_replay(const Source *source, const Recording *recording, const char *s
     replay->time_step = recording->time_step;
     int32_t end = 0, skipped = INT32_MIN;
     for (int32_t n = 0; n < replay->count; n++) { /* the times when nobody is about are left out */
-        int32_t step = (replay->stretches[n].rows->frame - replay->stretches->rows->frame) / recording->frame_step;
+        int32_t step =
+            (replay->stretches[n].rows->frame - replay->stretches->rows->frame) / recording->frame_step;
         skipped = max_int(skipped, step - end);
         replay->stretches[n].first_step = step - skipped;
         end = max_int(end, step - skipped + replay->stretches[n].count);
         recruits[n] = recruit_for(&replay->stretches[n], replay->time_step);
     }
     Buffer text = {.arena = source->arena, .error = source->error};
-    buffer_print(&text, "{\"version\": 1, \"fps\": %.17g, \"frames\": %d, \"groups\": [{\"spawn\": {\"file\": \"-\"}, \"radius\": %g, \"max_speed\": 2.5, \"on_arrival\": \"leave\", "
-                 "\"model\": \"data_driven\", \"data_driven\": {\"attraction\": \"clusters\"", 1 / replay->time_step, end, BODY_RADIUS);
+    buffer_print(&text,
+                 "{\"version\": 1, \"fps\": %.17g, \"frames\": %d, \"groups\": [{\"spawn\": {\"file\": "
+                 "\"-\"}, \"radius\": %g, \"max_speed\": 2.5, \"on_arrival\": \"leave\", "
+                 "\"model\": \"data_driven\", \"data_driven\": {\"attraction\": \"clusters\"",
+                 1 / replay->time_step, end, BODY_RADIUS);
     if (samples) {
         buffer_add_text(&text, ", \"samples\": ");
         add_json_string(&text, samples);
     }
     buffer_add_text(&text, "}}]}");
-    Recipe recipe = {.text = buffer_text(&text), .options.threads = 1, .recruits = recruits, .recruit_count = replay->count};
+    Recipe recipe = {.text = buffer_text(&text),
+                     .options.threads = 1,
+                     .recruits = recruits,
+                     .recruit_count = replay->count};
     replay->scene = source->error->status ? NULL : build_scene(&recipe, source->error);
     return replay->scene != NULL;
 }
@@ -73,12 +86,14 @@ static double error_in_frame(const Replay *replay, const ThrongFrame *frame, Vec
     for (int32_t id = 0; id < replay->count; id++) {
         const Stretch *stretch = &replay->stretches[id];
         bool present = agent < frame->agents + frame->count && agent->id == id;
-        Vec2 place = present ? vec2(agent->position[0], agent->position[1]) : places[id], moved = subtract(place, places[id]);
+        Vec2 place = present ? vec2(agent->position[0], agent->position[1]) : places[id],
+             moved = subtract(place, places[id]);
         int32_t row = frame->number - 1 - stretch->first_step;
         agent += present;
         places[id] = place;
         if (row >= 1 && row < stretch->count)
-            sum += hypot(moved.x - (stretch->rows[row].x - stretch->rows[row - 1].x), moved.y - (stretch->rows[row].y - stretch->rows[row - 1].y));
+            sum += hypot(moved.x - (stretch->rows[row].x - stretch->rows[row - 1].x),
+                         moved.y - (stretch->rows[row].y - stretch->rows[row - 1].y));
     }
     return sum / replay->time_step;
 }
@@ -100,7 +115,9 @@ double replay_error(const Replay *replay, const float *weights, ThrongError *err
         }
         Backend *backend = backend_open("cpu", 1, error);
         if (backend && world_open(&world, &blueprint, backend, error)) {
-            for (ThrongFrame frame; world.frame < replay->scene->scenario->frames && (world_advance(&world), world_fetch_frame(&world, &frame), world_ok(&world));)
+            for (ThrongFrame frame;
+                 world.frame < replay->scene->scenario->frames &&
+                 (world_advance(&world), world_fetch_frame(&world, &frame), world_ok(&world));)
                 sum += error_in_frame(replay, &frame, places);
             world_leave(&world, error);
             world_close(&world);

@@ -13,17 +13,22 @@ typedef struct Episode {
 } Episode;
 
 static float gaussian(uint32_t seed, int32_t id, uint32_t counter) {
-    return root(-2 * logf(1 - random_unit(seed + 5, id, counter))) * direction_at(PI * (2 * random_unit(seed + 6, id, counter) - 1)).x;
+    return root(-2 * logf(1 - random_unit(seed + 5, id, counter))) *
+           direction_at(PI * (2 * random_unit(seed + 6, id, counter) - 1)).x;
 }
 
 static Moment describe_moment(const Episode *episode, const Step *step, int32_t slot) {
     Batch batch = single_batch(slot);
     Self self = load_self(step, &batch);
     Neighbor nearest;
-    Moment moment = {.id = is_under_way(self.body) && step->roles[self.body.role].policy >= 0 ? self.body.id : -1, .next = -1,
+    Moment moment = {.id = is_under_way(self.body) && step->roles[self.body.role].policy >= 0 ? self.body.id
+                                                                                              : -1,
+                     .next = -1,
                      .velocity = scale(self.motion.velocity, reciprocal(self.aim.speed)),
                      .reach = self.aim.speed * step->dt * (float)episode->ticks,
-                     .nearest = load_neighbor(step, &batch, &self, 0, &nearest) ? root(nearest.distance_squared) / self.body.radius : ENDLESS};
+                     .nearest = load_neighbor(step, &batch, &self, 0, &nearest)
+                                    ? root(nearest.distance_squared) / self.body.radius
+                                    : ENDLESS};
     Course course = load_course(COURSES(step), &batch.slots);
     moment.remaining = course.remaining;
     moment.steers = freedom_of(step, &batch, &self, &course, (Model)step->roles[self.body.role].model) > 0;
@@ -37,7 +42,9 @@ static void watch_tile(void *user, const Step *step, Workspace space, int32_t ro
     const Episode *episode = user;
     Experience *experience = episode->experience;
     const Network *network = experience->network;
-    ptrdiff_t first = experience->count + (ptrdiff_t)(step->tick / episode->ticks - episode->first_decision) * episode->agents + step->tile.first_slot;
+    ptrdiff_t first = experience->count +
+                      (ptrdiff_t)(step->tick / episode->ticks - episode->first_decision) * episode->agents +
+                      step->tile.first_slot;
     for (int32_t row = 0; row < rows; row++) {
         Moment *moment = &experience->moments[first + row];
         *moment = describe_moment(episode, step, step->tile.first_slot + row);
@@ -45,11 +52,13 @@ static void watch_tile(void *user, const Step *step, Workspace space, int32_t ro
         for (int32_t n = 0; n < network->action_count; n++) {
             float *action = action_of(network, space, row, n);
             moment->means[n] = *action;
-            moment->actions[n] = *action += episode->noise * gaussian(step->seed, moment->id, step->tick * MAX_ACTIONS + (uint32_t)n);
+            moment->actions[n] = *action +=
+                episode->noise * gaussian(step->seed, moment->id, step->tick * MAX_ACTIONS + (uint32_t)n);
         }
         float *sight = experience->sights + (first + row) * sight_size(network);
         for (const Layer *input = network->layers; input->type == LAYER_INPUT; sight += input++->pitch)
-            memcpy(sight, output_of(space, input) + (ptrdiff_t)row * input->pitch, (size_t)input->pitch * sizeof *sight);
+            memcpy(sight, output_of(space, input) + (ptrdiff_t)row * input->pitch,
+                   (size_t)input->pitch * sizeof *sight);
     }
 }
 
@@ -57,7 +66,8 @@ static void watch_tile(void *user, const Step *step, Workspace space, int32_t ro
 static void pay(const Episode *episode, Moment *moment, const Moment *next) {
     const ThrongRewards *rewards = episode->rewards;
     float progress = clamp((moment->remaining - next->remaining) * reciprocal(moment->reach), -1.2f, 1.2f);
-    moment->reward = (float)((next->arrives ? rewards->arrival : rewards->progress * progress) - (next->nearest < rewards->space ? rewards->crowding : 0) -
+    moment->reward = (float)((next->arrives ? rewards->arrival : rewards->progress * progress) -
+                             (next->nearest < rewards->space ? rewards->crowding : 0) -
                              rewards->swerving * length_squared(subtract(next->velocity, moment->velocity)));
     episode->experience->rewards += moment->reward;
     episode->experience->progress += progress;
@@ -80,7 +90,8 @@ static int32_t keep_moments(const Episode *episode, int32_t offered) {
         }
         experience->agents += *latest == 0;
         experience->arrivals += moment.arrives;
-        memmove(experience->sights + experience->count * size, experience->sights + index * size, (size_t)size * sizeof(float));
+        memmove(experience->sights + experience->count * size, experience->sights + index * size,
+                (size_t)size * sizeof(float));
         experience->moments[experience->count++] = moment;
         *latest = moment.arrives ? -1 : experience->count;
     }
@@ -91,11 +102,16 @@ static bool play_frame(Episode *episode, World *world) {
     Experience *experience = episode->experience;
     uint32_t tick = world->step.tick, ticks = episode->ticks;
     episode->first_decision = (tick + ticks - 1) / ticks;
-    int64_t offered = (int64_t)((tick + (uint32_t)world->blueprint->steps_a_frame + ticks - 1) / ticks - episode->first_decision) * episode->agents;
+    int64_t offered = (int64_t)((tick + (uint32_t)world->blueprint->steps_a_frame + ticks - 1) / ticks -
+                                episode->first_decision) *
+                      episode->agents;
     if ((double)(experience->count + offered) * sight_size(experience->network) > 2e9)
-        return refuse(experience->error, "an iteration's observations pass 8 GB; train with fewer agents, or on shorter scenarios");
+        return refuse(
+            experience->error,
+            "an iteration's observations pass 8 GB; train with fewer agents, or on shorter scenarios");
     if (!RESERVE(experience->arena, experience->moments, experience->count + offered, experience->error) ||
-        !RESERVE(experience->arena, experience->sights, (experience->count + offered) * sight_size(experience->network), experience->error))
+        !RESERVE(experience->arena, experience->sights,
+                 (experience->count + offered) * sight_size(experience->network), experience->error))
         return false;
     for (int32_t n = 0; n < offered; n++)
         experience->moments[experience->count + n].id = -1;
@@ -103,13 +119,20 @@ static bool play_frame(Episode *episode, World *world) {
     return offered == 0 || keep_moments(episode, (int32_t)offered) > 0;
 }
 
-bool play_episode(Experience *experience, const ThrongScene *scene, const ThrongRewards *rewards, float noise, int threads) {
+bool play_episode(Experience *experience, const ThrongScene *scene, const ThrongRewards *rewards, float noise,
+                  int threads) {
     const Blueprint *blueprint = &scene->blueprint;
     ThrongError *error = experience->error;
     if (blueprint->policy_count != 1)
-        return refuse(error, "%s: to train on it, give some groups the model orca_policy, all with one decision_interval", scene->name);
-    Episode episode = {experience, rewards, noise, blueprint->id_count, blueprint->policies[0].ticks_a_decision, 0, NULL};
-    Backend *backend = ALLOCATE(experience->arena, episode.latest, episode.agents, error) ? backend_open("cpu", threads, error) : NULL;
+        return refuse(
+            error,
+            "%s: to train on it, give some groups the model orca_policy, all with one decision_interval",
+            scene->name);
+    Episode episode = {
+        experience, rewards, noise, blueprint->id_count, blueprint->policies[0].ticks_a_decision, 0, NULL};
+    Backend *backend = ALLOCATE(experience->arena, episode.latest, episode.agents, error)
+                           ? backend_open("cpu", threads, error)
+                           : NULL;
     World world;
     if (!backend || !world_open(&world, blueprint, backend, error))
         return false;

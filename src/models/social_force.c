@@ -41,4 +41,5 @@ static void configure(const void *settings, Role *role) {
     role->rear_weight = (float)force->rear_weight;
 }
 
-const ModelInfo social_force_model = {.settings = &social_force_settings, .wish = KERNEL_social_force_wish, .configure = configure};
+const ModelInfo social_force_model = {
+    .settings = &social_force_settings, .wish = KERNEL_social_force_wish, .configure = configure};

@@ -1,12 +1,24 @@
-/* A network of dense, convolution and pooling layers, with what it observes. Nothing here knows of any model. */
+/* A network of dense, convolution and pooling layers, with what it observes. Nothing here knows of any model.
+ */
 #pragma once
 
 #include "backend/backend.h"
 #include "base/source.h"
 
-enum { MAX_LAYERS = 32, MAX_INPUTS = 4, LAYER_RAYS = 0, LAYER_SELF = 1 };
+enum {
+    MAX_LAYERS = 32,
+    MAX_INPUTS = 4,
+    LAYER_RAYS = 0,
+    LAYER_SELF = 1
+};
 
-typedef enum LayerType { LAYER_DENSE, LAYER_CONV, LAYER_MAX_POOL, LAYER_AVERAGE_POOL, LAYER_INPUT } LayerType;
+typedef enum LayerType {
+    LAYER_DENSE,
+    LAYER_CONV,
+    LAYER_MAX_POOL,
+    LAYER_AVERAGE_POOL,
+    LAYER_INPUT
+} LayerType;
 
 /* Its output is [agent][position][channel], and its weights are [channel][input position][input channel]. */
 typedef struct Layer {
@@ -61,7 +73,8 @@ static inline float *action_of(const Network *network, Workspace space, int32_t 
 /* ---- architecture.c ---- */
 
 /* Builds the layers from the two texts, with parameters of zero. */
-bool describe_network(const Source *source, const char *architecture, const char *observation, Network *network);
+bool describe_network(const Source *source, const char *architecture, const char *observation,
+                      Network *network);
 const char *layer_type_name(LayerType type);
 const char *activation_name(Activation activation);
 
@@ -75,7 +88,8 @@ void randomize_network(Network *network, uint32_t seed);
 
 struct Tensors;
 
-/* The source names a file, or built-in weights as "builtin:NAME". `file`, if given, receives all that it holds. */
+/* The source names a file, or built-in weights as "builtin:NAME". `file`, if given, receives all that it
+ * holds. */
 bool load_network(const Source *source, Network *network, struct Tensors *file);
 /* Adds the network to whatever the file holds so far. */
 bool pack_network(const Network *network, struct Tensors *file);
@@ -83,4 +97,5 @@ bool pack_network(const Network *network, struct Tensors *file);
 /* ---- forward.c ---- */
 
 /* Queues the layers for the first `rows` agents of the workspace. The pointers are the device's. */
-void run_layers(Backend *backend, Step *step, const Network *network, const float *parameters, Workspace space, int32_t rows, bool with_critic);
+void run_layers(Backend *backend, Step *step, const Network *network, const float *parameters,
+                Workspace space, int32_t rows, bool with_critic);

@@ -22,7 +22,9 @@ static bool read_notes(Tensors *file, const cJSON *notes) {
     const Source *source = &file->source;
     for (const cJSON *note = notes->child; note && file->note_count < MAX_NOTES; note = note->next)
         if (note->string && cJSON_IsString(note))
-            file->notes[file->note_count++] = (Note){arena_print(source->arena, source->error, "%s", note->string), arena_print(source->arena, source->error, "%s", note->valuestring)};
+            file->notes[file->note_count++] =
+                (Note){arena_print(source->arena, source->error, "%s", note->string),
+                       arena_print(source->arena, source->error, "%s", note->valuestring)};
     return source->error->status == THRONG_OK;
 }
 
@@ -39,26 +41,38 @@ static float read_value(const char *bytes, const char *type, size_t size) {
 }
 
 static bool is_count(const cJSON *number, double most) {
-    return cJSON_IsNumber(number) && number->valuedouble >= 0 && number->valuedouble <= most && number->valuedouble == floor(number->valuedouble);
+    return cJSON_IsNumber(number) && number->valuedouble >= 0 && number->valuedouble <= most &&
+           number->valuedouble == floor(number->valuedouble);
 }
 
 static bool read_tensor(Tensors *file, const cJSON *entry, Span data) {
     const Source *source = &file->source;
-    const char *name = entry->string, *type = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(entry, "dtype"));
-    const cJSON *shape = cJSON_GetObjectItemCaseSensitive(entry, "shape"), *offsets = cJSON_GetObjectItemCaseSensitive(entry, "data_offsets");
+    const char *name = entry->string,
+               *type = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(entry, "dtype"));
+    const cJSON *shape = cJSON_GetObjectItemCaseSensitive(entry, "shape"),
+                *offsets = cJSON_GetObjectItemCaseSensitive(entry, "data_offsets");
     const cJSON *begin = cJSON_GetArrayItem(offsets, 0), *end = cJSON_GetArrayItem(offsets, 1);
     if (file->count == MAX_TENSORS || find_tensor(file, name))
-        return refuse_in(source, "%.100s: the tensor is given twice, or is one too many; write the file again", name);
-    size_t size = !type ? 0 : strcmp(type, "F32") == 0 ? 4 : strcmp(type, "F64") == 0 ? 8 : strcmp(type, "F16") == 0 || strcmp(type, "BF16") == 0 ? 2 : 0;
+        return refuse_in(source,
+                         "%.100s: the tensor is given twice, or is one too many; write the file again", name);
+    size_t size = !type                                                   ? 0
+                  : strcmp(type, "F32") == 0                              ? 4
+                  : strcmp(type, "F64") == 0                              ? 8
+                  : strcmp(type, "F16") == 0 || strcmp(type, "BF16") == 0 ? 2
+                                                                          : 0;
     if (size == 0)
-        return refuse_in(source, "%.100s: the tensor is not of floats; save it as F32, F16, BF16 or F64", name);
+        return refuse_in(source, "%.100s: the tensor is not of floats; save it as F32, F16, BF16 or F64",
+                         name);
     Tensor tensor = {.name = arena_print(source->arena, source->error, "%s", name)};
     double count = 1;
-    bool sound = cJSON_IsArray(shape) && cJSON_GetArraySize(shape) <= MAX_RANK && is_count(begin, 1e15) && is_count(end, 1e15);
-    for (const cJSON *side = sound ? shape->child : NULL; side && (sound = is_count(side, 1e9)); side = side->next)
+    bool sound = cJSON_IsArray(shape) && cJSON_GetArraySize(shape) <= MAX_RANK && is_count(begin, 1e15) &&
+                 is_count(end, 1e15);
+    for (const cJSON *side = sound ? shape->child : NULL; side && (sound = is_count(side, 1e9));
+         side = side->next)
         count *= tensor.shape[tensor.rank++] = (int32_t)side->valuedouble;
     if (!sound || count > 1e9 || count * (double)size != end->valuedouble - begin->valuedouble)
-        return refuse_in(source, "%.100s: the tensor's shape does not fit its bytes; write the file again", name);
+        return refuse_in(source, "%.100s: the tensor's shape does not fit its bytes; write the file again",
+                         name);
     if (end->valuedouble > (double)data.size)
         return refuse_in(source, "%.100s: the file ends before this tensor does; copy it again", name);
     float *values;
@@ -66,8 +80,12 @@ static bool read_tensor(Tensors *file, const cJSON *entry, Span data) {
     if (!tensor.name || !ALLOCATE(source->arena, values, tensor.count, source->error))
         return false;
     for (int32_t n = 0; n < tensor.count; n++)
-        if (!isfinite(values[n] = read_value(data.bytes + (size_t)begin->valuedouble + (size_t)n * size, type, size)))
-            return refuse_in(source, "%.100s: value %d of the tensor is NaN or infinite; take weights from before the training diverged", name, n);
+        if (!isfinite(values[n] =
+                          read_value(data.bytes + (size_t)begin->valuedouble + (size_t)n * size, type, size)))
+            return refuse_in(source,
+                             "%.100s: value %d of the tensor is NaN or infinite; take weights from before "
+                             "the training diverged",
+                             name, n);
     tensor.values = values;
     file->tensors[file->count++] = tensor;
     return true;
@@ -76,8 +94,10 @@ static bool read_tensor(Tensors *file, const cJSON *entry, Span data) {
 bool parse_tensors(Span bytes, Tensors *file) {
     const Source *source = &file->source;
     uint64_t size = 0;
-    if (!span_read(&bytes, &size, sizeof size) || size > MAX_JSON_BYTES || bytes.size == 0 || bytes.bytes[0] != '{')
-        return refuse_in(source, "this is not a safetensors file; save the weights with %s", "safetensors.torch.save_file");
+    if (!span_read(&bytes, &size, sizeof size) || size > MAX_JSON_BYTES || bytes.size == 0 ||
+        bytes.bytes[0] != '{')
+        return refuse_in(source, "this is not a safetensors file; save the weights with %s",
+                         "safetensors.torch.save_file");
     const char *header = span_take(&bytes, size);
     if (!header)
         return refuse_in(source, "the file ends inside its header; %s", "copy it again");
@@ -85,7 +105,8 @@ bool parse_tensors(Span bytes, Tensors *file) {
     cJSON *root = text ? parse_json(source, text) : NULL;
     bool read = root != NULL;
     for (const cJSON *entry = root ? root->child : NULL; read && entry; entry = entry->next)
-        read = strcmp(entry->string, "__metadata__") == 0 ? read_notes(file, entry) : read_tensor(file, entry, bytes);
+        read = strcmp(entry->string, "__metadata__") == 0 ? read_notes(file, entry)
+                                                          : read_tensor(file, entry, bytes);
     cJSON_Delete(root);
     return read;
 }
@@ -106,7 +127,8 @@ static void write_tensors(Sink *sink, const void *context) {
         buffer_add_text(&header, ":{\"dtype\":\"F32\",\"shape\":[");
         for (int32_t n = 0; n < tensor->rank; n++)
             buffer_print(&header, n ? ",%d" : "%d", tensor->shape[n]);
-        buffer_print(&header, "],\"data_offsets\":[%zu,%zu]}", offset, offset + (size_t)tensor->count * sizeof(float));
+        buffer_print(&header, "],\"data_offsets\":[%zu,%zu]}", offset,
+                     offset + (size_t)tensor->count * sizeof(float));
         offset += (size_t)tensor->count * sizeof(float);
     }
     buffer_print(&header, "}%*s", (int)(7 - header.size % 8), ""); /* aligns the tensors */

@@ -4,7 +4,11 @@
 #include "base/buffer.h"
 #include "base/source.h"
 
-enum { MAX_RANK = 4, MAX_TENSORS = 256, MAX_NOTES = 32 };
+enum {
+    MAX_RANK = 4,
+    MAX_TENSORS = 256,
+    MAX_NOTES = 32
+};
 
 typedef struct Tensor {
     const char *name;

@@ -6,7 +6,12 @@
 
 #define RESOLUTION 1e-3f /* m/s: no recording is finer, and rounding to it merges the many repeats */
 
-enum { LEAF_SAMPLES = 8, HOME_SAMPLES = 120, MEMBERS = offsetof(Sample, rank) / sizeof(float), MOST_GUESSED_FROM = 100 };
+enum {
+    LEAF_SAMPLES = 8,
+    HOME_SAMPLES = 120,
+    MEMBERS = offsetof(Sample, rank) / sizeof(float),
+    MOST_GUESSED_FROM = 100
+};
 
 typedef union Members {
     Sample sample;
@@ -33,8 +38,10 @@ static int compare_from(const void *a, const void *b, int first) {
     return ((const Sample *)a)->rank - ((const Sample *)b)->rank;
 }
 
-#define ORDER(member) \
-    static int by_##member(const void *a, const void *b) { return compare_from(a, b, offsetof(Sample, member) / sizeof(float)); }
+#define ORDER(member)                                                                                        \
+    static int by_##member(const void *a, const void *b) {                                                   \
+        return compare_from(a, b, offsetof(Sample, member) / sizeof(float));                                 \
+    }
 ORDER(before)
 ORDER(speed)
 ORDER(direction_x)
@@ -55,7 +62,8 @@ static void widen(SampleBox *box, Sample sample) {
 static void sort_for_split(Sample *samples, int32_t count, const SampleBox *box) {
     float turning = 3 + 6 * box->high.speed;
     float spreads[] = {2.5f * (box->high.before - box->low.before), 14 * (box->high.speed - box->low.speed),
-                       turning * (box->high.direction_x - box->low.direction_x), turning * (box->high.direction_y - box->low.direction_y)};
+                       turning * (box->high.direction_x - box->low.direction_x),
+                       turning * (box->high.direction_y - box->low.direction_y)};
     int (*const orders[])(const void *, const void *) = {by_before, by_speed, by_direction_x, by_direction_y};
     int widest = 0;
     for (int n = 1; n < 4; n++)
@@ -74,7 +82,8 @@ static bool grow_tree(SampleShelf *shelf, int32_t first, int32_t end, bool boxed
         sort_for_split(shelf->leaves + first, end - first, &box);
     boxed |= leaf;
     shelf->box_count += boxed;
-    if (!RESERVE(shelf->arena, shelf->boxes, shelf->box_count, shelf->error) || (!leaf && (!grow_tree(shelf, first, cut, !boxed) || !grow_tree(shelf, cut, end, !boxed))))
+    if (!RESERVE(shelf->arena, shelf->boxes, shelf->box_count, shelf->error) ||
+        (!leaf && (!grow_tree(shelf, first, cut, !boxed) || !grow_tree(shelf, cut, end, !boxed))))
         return false;
     box.after = shelf->box_count;
     box.end = leaf ? end : first;
@@ -87,11 +96,13 @@ static bool grow_tree(SampleShelf *shelf, int32_t first, int32_t end, bool boxed
 
 /* A box that is no node comes first, to say where the first leaf starts. */
 static bool plant_tree(SampleShelf *shelf, int32_t first) {
-    if (!RESERVE(shelf->arena, shelf->boxes, shelf->box_count + 1, shelf->error) || !RESERVE(shelf->arena, shelf->leaves, shelf->sample_count, shelf->error) ||
+    if (!RESERVE(shelf->arena, shelf->boxes, shelf->box_count + 1, shelf->error) ||
+        !RESERVE(shelf->arena, shelf->leaves, shelf->sample_count, shelf->error) ||
         !RESERVE(shelf->arena, shelf->homes, shelf->sample_count, shelf->error))
         return false;
     shelf->boxes[shelf->box_count++].end = first;
-    memcpy(shelf->leaves + first, shelf->samples + first, (size_t)(shelf->sample_count - first) * sizeof(Sample));
+    memcpy(shelf->leaves + first, shelf->samples + first,
+           (size_t)(shelf->sample_count - first) * sizeof(Sample));
     return grow_tree(shelf, first, shelf->sample_count, true);
 }
 
@@ -107,7 +118,9 @@ static void guess_for_bins(const Sample *samples, const Subset *subset, float sp
         Vec2 velocity = scale(direction_at(PI * bin_middle(bin / CHANGE_BINS, TURN_BINS)), speed);
         float before = speed + bin_middle(bin % CHANGE_BINS, CHANGE_BINS), least = ENDLESS;
         for (int32_t index = subset->first; index < subset->end; index += stride) {
-            float cost = absolute(samples[index].before - before) + 3 * (absolute(samples[index].x - velocity.x) + absolute(samples[index].y - velocity.y));
+            float cost =
+                absolute(samples[index].before - before) +
+                3 * (absolute(samples[index].x - velocity.x) + absolute(samples[index].y - velocity.y));
             guesses[bin] = cost < least ? index : guesses[bin];
             least = minimum(cost, least);
         }
@@ -116,7 +129,8 @@ static void guess_for_bins(const Sample *samples, const Subset *subset, float sp
 
 static void add_subset(SampleShelf *shelf, const Sample *sorted, int32_t count) {
     Subset *subset = &shelf->subsets[shelf->subset_count];
-    *subset = (Subset){.first = shelf->sample_count, .first_change = shelf->change_count, .change_count = count};
+    *subset =
+        (Subset){.first = shelf->sample_count, .first_change = shelf->change_count, .change_count = count};
     for (int32_t n = 0; n < count; n++) {
         shelf->changes[shelf->change_count++] = vec2(sorted[n].x - sorted[n].before, sorted[n].y);
         if (n == 0 || by_speed(&sorted[n], &sorted[n - 1]) != 0) {
@@ -126,7 +140,8 @@ static void add_subset(SampleShelf *shelf, const Sample *sorted, int32_t count) 
         }
     }
     subset->end = shelf->sample_count;
-    guess_for_bins(shelf->samples, subset, sorted[count / 2].speed, shelf->guesses + (ptrdiff_t)shelf->subset_count++ * QUERY_BINS);
+    guess_for_bins(shelf->samples, subset, sorted[count / 2].speed,
+                   shelf->guesses + (ptrdiff_t)shelf->subset_count++ * QUERY_BINS);
 }
 
 static int32_t subset_start(const SampleSet *set, int32_t subset, int32_t subsets) {
@@ -136,8 +151,10 @@ static int32_t subset_start(const SampleSet *set, int32_t subset, int32_t subset
 bool shelve_samples(SampleShelf *shelf, const SampleSet *set, int32_t subsets, float *top_speed) {
     Arena *arena = shelf->arena;
     Sample *sorted;
-    if (!ALLOCATE(arena, sorted, set->count, shelf->error) || !RESERVE(arena, shelf->samples, shelf->sample_count + set->count, shelf->error) ||
-        !RESERVE(arena, shelf->changes, shelf->change_count + set->count, shelf->error) || !RESERVE(arena, shelf->subsets, shelf->subset_count + subsets, shelf->error) ||
+    if (!ALLOCATE(arena, sorted, set->count, shelf->error) ||
+        !RESERVE(arena, shelf->samples, shelf->sample_count + set->count, shelf->error) ||
+        !RESERVE(arena, shelf->changes, shelf->change_count + set->count, shelf->error) ||
+        !RESERVE(arena, shelf->subsets, shelf->subset_count + subsets, shelf->error) ||
         !RESERVE(arena, shelf->guesses, (shelf->subset_count + subsets) * QUERY_BINS, shelf->error) ||
         !RESERVE(arena, shelf->subset_at, (shelf->book_count + 1) * SPEED_STEPS, shelf->error))
         return false;
@@ -145,7 +162,8 @@ bool shelve_samples(SampleShelf *shelf, const SampleSet *set, int32_t subsets, f
         sorted[n] = turned(set->pairs[n]);
     qsort(sorted, (size_t)set->count, sizeof *sorted, by_speed);
     for (int32_t speed = 0, subset = 0; speed < SPEED_STEPS; speed++) {
-        while (subset + 1 < subsets && 100 * sorted[subset_start(set, subset + 1, subsets)].speed < (float)speed + 0.5f)
+        while (subset + 1 < subsets &&
+               100 * sorted[subset_start(set, subset + 1, subsets)].speed < (float)speed + 0.5f)
             subset++;
         shelf->subset_at[shelf->book_count * SPEED_STEPS + speed] = shelf->subset_count + subset;
     }
@@ -153,12 +171,20 @@ bool shelve_samples(SampleShelf *shelf, const SampleSet *set, int32_t subsets, f
     *top_speed = clamp(sorted[subset_start(set, 49, 50)].speed, 0.1f, 0.008f * SPEED_STEPS);
     int32_t first = shelf->sample_count;
     for (int32_t subset = 0; subset < subsets; subset++)
-        add_subset(shelf, sorted + subset_start(set, subset, subsets), subset_start(set, subset + 1, subsets) - subset_start(set, subset, subsets));
+        add_subset(shelf, sorted + subset_start(set, subset, subsets),
+                   subset_start(set, subset + 1, subsets) - subset_start(set, subset, subsets));
     arena_release(arena, sorted);
     return plant_tree(shelf, first);
 }
 
 Samples shelved_samples(const SampleShelf *shelf) {
-    return (Samples){.samples = shelf->samples, .leaves = shelf->leaves, .homes = shelf->homes, .boxes = shelf->boxes, .subsets = shelf->subsets, .subset_at = shelf->subset_at,
-                     .guesses = shelf->guesses, .changes = (const float *)shelf->changes, .subset_count = shelf->subset_count};
+    return (Samples){.samples = shelf->samples,
+                     .leaves = shelf->leaves,
+                     .homes = shelf->homes,
+                     .boxes = shelf->boxes,
+                     .subsets = shelf->subsets,
+                     .subset_at = shelf->subset_at,
+                     .guesses = shelf->guesses,
+                     .changes = (const float *)shelf->changes,
+                     .subset_count = shelf->subset_count};
 }

@@ -7,7 +7,9 @@
 
 #define FASTEST_SAMPLE 20.0f /* m/s */
 
-enum { MAX_PAIRS = 20000000 };
+enum {
+    MAX_PAIRS = 20000000
+};
 
 /* Two consecutive velocities of one person, in the recording's axes. */
 typedef struct Pair {
@@ -45,6 +47,7 @@ typedef struct SampleShelf {
     int32_t sample_count, box_count, subset_count, change_count, book_count;
 } SampleShelf;
 
-/* Adds a set in this many subsets, which is at most its pairs. `top_speed` receives a speed that few exceed. */
+/* Adds a set in this many subsets, which is at most its pairs. `top_speed` receives a speed that few exceed.
+ */
 bool shelve_samples(SampleShelf *shelf, const SampleSet *set, int32_t subsets, float *top_speed);
 Samples shelved_samples(const SampleShelf *shelf);

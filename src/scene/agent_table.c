@@ -10,8 +10,8 @@ typedef struct Column {
     double low, high;
 } Column;
 
-static const char *const NAMES[] = {"x",      "y",      "vx",    "vy",        "goal_x",
-                                    "goal_y", "radius", "speed", "max_speed", "enter", NULL};
+static const char *const NAMES[] = {"x",      "y",     "vx",        "vy",    "goal_x", "goal_y",
+                                    "radius", "speed", "max_speed", "enter", NULL};
 static const Column COLUMNS[] = {
     {offsetof(Recruit, position.x), -MAX_COORDINATE, MAX_COORDINATE},
     {offsetof(Recruit, position.y), -MAX_COORDINATE, MAX_COORDINATE},
@@ -22,7 +22,7 @@ static const Column COLUMNS[] = {
     {offsetof(Recruit, radius), MIN_RADIUS, MAX_RADIUS},
     {offsetof(Recruit, speed), 0, MAX_SPEED},
     {offsetof(Recruit, max_speed), 0, MAX_SPEED},
-{offsetof(Recruit, enter), 0, MAX_TIME},
+    {offsetof(Recruit, enter), 0, MAX_TIME},
 };
 
 typedef struct AgentTable {
@@ -57,7 +57,8 @@ static bool check_header(AgentTable *agents) {
 static AgentTable *open_agents(SceneBuild *build, int32_t group, const ThrongListener *listener) {
     ThrongError *error = build->source.error;
     AgentTable *agents;
-    if (!ALLOCATE(&build->scratch, agents, 1, error) || !open_input(build, group_at(build->scene->scenario, group)->spawn->file, &agents->source))
+    if (!ALLOCATE(&build->scratch, agents, 1, error) ||
+        !open_input(build, group_at(build->scene->scenario, group)->spawn->file, &agents->source))
         return NULL;
     agents->source.listener = listener;
     agents->text = read_text(&build->scratch, agents->source.name, MAX_TABLE_BYTES, listener, error);
@@ -123,7 +124,8 @@ bool read_agent_table(SceneBuild *build, int32_t group) {
     if (!agents)
         return false;
     if (table_column(&agents->table, "goal_x") >= 0 &&
-        errand_of(group_at(build->scene->scenario, group)) != ERRAND_PLACE && errand_of(group_at(build->scene->scenario, group)) != ERRAND_OFFSET)
+        errand_of(group_at(build->scene->scenario, group)) != ERRAND_PLACE &&
+        errand_of(group_at(build->scene->scenario, group)) != ERRAND_OFFSET)
         return refuse_in(
             &build->source,
             "groups[%d].goal: the table gives goals too; remove this one, or the table's columns", group);

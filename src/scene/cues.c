@@ -3,7 +3,9 @@
 
 #include "scene/stage.h"
 
-enum { DRAW_CUES = 100 };
+enum {
+    DRAW_CUES = 100
+};
 
 typedef struct CueList {
     Cue *cues;
@@ -18,13 +20,16 @@ static bool is_listed(Texts names, const char *name) {
     return false;
 }
 
-static bool add_watch(SceneBuild *build, CueList *list, const Group *group, const Near *near, int32_t *index) {
+static bool add_watch(SceneBuild *build, CueList *list, const Group *group, const Near *near,
+                      int32_t *index) {
     const Scenario *scenario = build->scene->scenario;
     int32_t *count = &staging_of(build)->watch_count;
     group = near->group ? group_at(scenario, find_group(scenario, near->group)) : group;
-    Watch watch = {group->group, near->state ? scenario->parts[find_state(group, near->state)]->clip : -1, (float)near->distance};
+    Watch watch = {group->group, near->state ? scenario->parts[find_state(group, near->state)]->clip : -1,
+                   (float)near->distance, (float)(0.99 / near->distance)};
     for (*index = 0; *index < *count; ++*index)
-        if (list->watches[*index].group == watch.group && list->watches[*index].clip == watch.clip && list->watches[*index].distance == watch.distance)
+        if (list->watches[*index].group == watch.group && list->watches[*index].clip == watch.clip &&
+            list->watches[*index].distance == watch.distance)
             return true;
     if (!RESERVE(build->source.arena, list->watches, *count + 1, build->source.error))
         return false;
@@ -34,13 +39,23 @@ static bool add_watch(SceneBuild *build, CueList *list, const Group *group, cons
 
 static bool make_cue(SceneBuild *build, CueList *list, const Group *group, int32_t index, Cue *cue) {
     const CueOptions *given = ITEM(CueOptions, group->cues, index);
-    *cue = (Cue){.become = given->leave ? PENDING_LEAVE : find_state(group, given->become), .from = tick_at(build, or_else(given->at, or_else(given->from, 0))),
-                 .until = tick_at(build, or_else(given->at, or_else(given->until, INFINITY))), .after = tick_at(build, or_else(given->after, 0)), .region = -1, .watch = -1,
-                 .on_arrival = given->arrived, .delay_low = (float)given->delay.low, .delay_high = (float)given->delay.high, .chance = (float)given->chance, .draw = DRAW_CUES + 2 * (uint32_t)index};
+    *cue = (Cue){.become = given->leave ? PENDING_LEAVE : find_state(group, given->become),
+                 .from = tick_at(build, or_else(given->at, or_else(given->from, 0))),
+                 .until = tick_at(build, or_else(given->at, or_else(given->until, INFINITY))),
+                 .after = tick_at(build, or_else(given->after, 0)),
+                 .region = -1,
+                 .watch = -1,
+                 .on_arrival = given->arrived,
+                 .delay_low = (float)given->delay.low,
+                 .delay_high = (float)given->delay.high,
+                 .chance = (float)given->chance,
+                 .draw = DRAW_CUES + 2 * (uint32_t)index};
     int32_t look = (int32_t)build->scene->blueprint.step.ticks_a_look;
     if (given->near && cue->until < INT32_MAX - look) /* it must last until the next look */
         cue->until = max_int(cue->until, cue->from + look - 1);
-    return (given->region.count == 0 || (cue->region = add_area(build, given->region, group->place, "cues")) >= 0) && (!given->near || add_watch(build, list, group, given->near, &cue->watch));
+    return (given->region.count == 0 ||
+            (cue->region = add_area(build, given->region, group->place, "cues")) >= 0) &&
+           (!given->near || add_watch(build, list, group, given->near, &cue->watch));
 }
 
 static bool add_cue(SceneBuild *build, CueList *list, Role *role, Cue cue) {
@@ -63,7 +78,8 @@ static bool stage_group_cues(SceneBuild *build, CueList *list, const Group *grou
         Role *role = &build->scene->roles[index];
         for (int32_t n = 0; ok && n < scenario->sinks.count; n++) {
             Texts groups = ITEM(SinkOptions, scenario->sinks, n)->groups;
-            if (groups.count ? is_listed(groups, group->name) : role->errand != ERRAND_TRACK && group->max_speed.high > 0)
+            if (groups.count ? is_listed(groups, group->name)
+                             : role->errand != ERRAND_TRACK && group->max_speed.high > 0)
                 ok = add_cue(build, list, role, sinks[n]);
         }
         for (int32_t n = 0; ok && n < group->cues.count; n++) {
@@ -72,8 +88,12 @@ static bool stage_group_cues(SceneBuild *build, CueList *list, const Group *grou
                 ok = add_cue(build, list, role, cues[n]);
         }
         for (int32_t n = 0; ok && n < role->cue_count; n++)
-            if (list->cues[role->first_cue + n].become == PENDING_LEAVE && (role->errand == ERRAND_TRACK || group->max_speed.high == 0))
-                return refuse_in(&build->source, "%s: a hero or a pinned agent is an obstacle too, and cannot leave; hide it with a fix", group->place);
+            if (list->cues[role->first_cue + n].become == PENDING_LEAVE &&
+                (role->errand == ERRAND_TRACK || group->max_speed.high == 0))
+                return refuse_in(
+                    &build->source,
+                    "%s: a hero or a pinned agent is an obstacle too, and cannot leave; hide it with a fix",
+                    group->place);
     }
     return ok;
 }
@@ -85,8 +105,12 @@ bool stage_cues(SceneBuild *build) {
     bool ok = ALLOCATE(&build->scratch, sinks, scenario->sinks.count, build->source.error);
     for (int32_t n = 0; ok && n < scenario->sinks.count; n++) {
         const SinkOptions *sink = ITEM(SinkOptions, scenario->sinks, n);
-        sinks[n] = (Cue){.become = PENDING_LEAVE, .from = tick_at(build, or_else(sink->from, 0)), .until = tick_at(build, or_else(sink->until, INFINITY)),
-                         .region = add_area(build, sink->polygon, "sinks", "polygon"), .watch = -1, .chance = 1};
+        sinks[n] = (Cue){.become = PENDING_LEAVE,
+                         .from = tick_at(build, or_else(sink->from, 0)),
+                         .until = tick_at(build, or_else(sink->until, INFINITY)),
+                         .region = add_area(build, sink->polygon, "sinks", "polygon"),
+                         .watch = -1,
+                         .chance = 1};
         ok = sinks[n].region >= 0;
     }
     for (int32_t n = 0; ok && n < scenario->groups.count; n++)
@@ -110,14 +134,20 @@ bool stage_fixes(SceneBuild *build) {
     Fix *fixes = NULL;
     for (int32_t index = 0; index < list.count; index++) {
         const FixOptions *given = ITEM(FixOptions, list, index);
-        if (!RESERVE(build->source.arena, fixes, (int64_t)blueprint->fix_count + given->ids.count, build->source.error))
+        if (!RESERVE(build->source.arena, fixes, (int64_t)blueprint->fix_count + given->ids.count,
+                     build->source.error))
             return false;
         for (int32_t n = 0; n < given->ids.count; n++) {
             int64_t id = *ITEM(int64_t, given->ids, n);
             if (id >= blueprint->id_count)
-                return refuse_in(&build->source, "fixes[%d].ids[%d]: there is no id %lld; the last is %d", index, n, (long long)id, blueprint->id_count - 1);
-            fixes[blueprint->fix_count++] = (Fix){(int32_t)id, given->hide, tick_at(build, or_else(given->from, 0)), tick_at(build, or_else(given->until, INFINITY)),
-                                                  {(float)given->offset[0], (float)given->offset[1], (float)given->offset[2]}};
+                return refuse_in(&build->source, "fixes[%d].ids[%d]: there is no id %lld; the last is %d",
+                                 index, n, (long long)id, blueprint->id_count - 1);
+            fixes[blueprint->fix_count++] =
+                (Fix){(int32_t)id,
+                      given->hide,
+                      tick_at(build, or_else(given->from, 0)),
+                      tick_at(build, or_else(given->until, INFINITY)),
+                      {(float)given->offset[0], (float)given->offset[1], (float)given->offset[2]}};
         }
     }
     if (fixes)

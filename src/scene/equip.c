@@ -6,7 +6,9 @@
 #include "samples/sample_set.h"
 #include "scene/scene.h"
 
-enum { MAX_BOOKS = 16 };
+enum {
+    MAX_BOOKS = 16
+};
 
 typedef struct Book {
     const DataDrivenSettings *settings;
@@ -28,7 +30,8 @@ static bool open_book(SceneBuild *build, SampleShelf *shelf, Book *book) {
     SampleSet set;
     Source source;
     const char *file = book->settings->samples;
-    if (file ? !open_input(build, file, &source) || !load_samples(&source, &set) : !make_synthetic_samples(&build->scratch, &set, build->source.error))
+    if (file ? !open_input(build, file, &source) || !load_samples(&source, &set)
+             : !make_synthetic_samples(&build->scratch, &set, build->source.error))
         return false;
     note_contents(build, set.pairs, (size_t)set.count * sizeof *set.pairs);
     note_contents(build, &set.interval, sizeof set.interval);
@@ -43,10 +46,13 @@ static bool open_book(SceneBuild *build, SampleShelf *shelf, Book *book) {
 static bool equip_sampling(SceneBuild *build, Outfit *outfit, const Group *part, Sampling *sampling) {
     const DataDrivenSettings *settings = part->model_settings[MODEL_DATA_DRIVEN];
     Book *book = outfit->books;
-    while (book < outfit->books + outfit->shelf.book_count && !(same_name(book->settings->samples, settings->samples) && book->settings->subsets == settings->subsets))
+    while (book < outfit->books + outfit->shelf.book_count &&
+           !(same_name(book->settings->samples, settings->samples) &&
+             book->settings->subsets == settings->subsets))
         book++;
     if (book == outfit->books + MAX_BOOKS)
-        return refuse_in(&build->source, "%s.data_driven.samples: a scene has at most %d sets; share some", part->place, MAX_BOOKS);
+        return refuse_in(&build->source, "%s.data_driven.samples: a scene has at most %d sets; share some",
+                         part->place, MAX_BOOKS);
     if (!book->settings) {
         book->settings = settings;
         if (!open_book(build, &outfit->shelf, book))
@@ -59,7 +65,9 @@ static bool equip_sampling(SceneBuild *build, Outfit *outfit, const Group *part,
     sampling->interval = book->interval;
     sampling->top_speed = book->top_speed;
     if (settings->attraction == ATTRACTION_POINT && settings->attractor.count == 0)
-        return refuse_in(&build->source, "%s.data_driven.attractor: this key is missing; say where the point is", part->place);
+        return refuse_in(&build->source,
+                         "%s.data_driven.attractor: this key is missing; say where the point is",
+                         part->place);
     Vec2 point = settings->attractor.count ? local_point(build->scene, *settings->attractor.at) : zero2();
     sampling->attractor_x = point.x;
     sampling->attractor_y = point.y;
@@ -71,7 +79,8 @@ static const Network *open_network(SceneBuild *build, const char *file) {
     Source source = build->source;
     Network *network;
     source.name = file ? file : BUILTIN_PREFIX "compact";
-    if (strncmp(source.name, BUILTIN_PREFIX, strlen(BUILTIN_PREFIX)) != 0 && !open_input(build, file, &source))
+    if (strncmp(source.name, BUILTIN_PREFIX, strlen(BUILTIN_PREFIX)) != 0 &&
+        !open_input(build, file, &source))
         return NULL;
     source.arena = build->source.arena;
     if (!ALLOCATE(source.arena, network, 1, source.error) || !load_network(&source, network, NULL))
@@ -87,20 +96,29 @@ static bool equip_policy(SceneBuild *build, Outfit *outfit, const Group *part, R
     uint32_t ticks = (uint32_t)fmax(round(settings->decision_interval * blueprint->step.inverse_dt), 1);
     const char *file = build->recipe->network ? NULL : settings->policy;
     for (role->policy = 0; role->policy < blueprint->policy_count; role->policy++)
-        if (same_name(outfit->policy_files[role->policy], file) && blueprint->policies[role->policy].ticks_a_decision == ticks)
+        if (same_name(outfit->policy_files[role->policy], file) &&
+            blueprint->policies[role->policy].ticks_a_decision == ticks)
             return true;
     if (role->policy == MAX_POLICIES)
-        return refuse_in(&build->source, "%s.orca_policy: a scene has at most %d policies; share some", part->place, MAX_POLICIES);
+        return refuse_in(&build->source, "%s.orca_policy: a scene has at most %d policies; share some",
+                         part->place, MAX_POLICIES);
     const Network *network = build->recipe->network ? build->recipe->network : open_network(build, file);
     if (!network)
         return false;
     if (network->action_count != 2)
-        return refuse_in(&build->source, "%s.orca_policy.policy: the network has %d actions, and this model needs two: speed and turn", part->place, network->action_count);
+        return refuse_in(
+            &build->source,
+            "%s.orca_policy.policy: the network has %d actions, and this model needs two: speed and turn",
+            part->place, network->action_count);
     int64_t history = (int64_t)history_words(&network->sensor) * blueprint->id_count;
     if (blueprint->memory_words + history > INT32_MAX - 4)
-        return refuse_in(&build->source, "%s.orca_policy.policy: its earlier frames would take more than 8 GB; use fewer agents, or the compact network", part->place);
+        return refuse_in(&build->source,
+                         "%s.orca_policy.policy: its earlier frames would take more than 8 GB; use fewer "
+                         "agents, or the compact network",
+                         part->place);
     outfit->policy_files[role->policy] = file;
-    blueprint->policies[blueprint->policy_count++] = (Policy){network, ticks, take_memory(blueprint, (int32_t)history)};
+    blueprint->policies[blueprint->policy_count++] =
+        (Policy){network, ticks, take_memory(blueprint, (int32_t)history)};
     return true;
 }
 

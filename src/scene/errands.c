@@ -1,7 +1,8 @@
 /* Each role's errand: its legs, places and marks. */
 #include "scene/stage.h"
 
-#define PASSING_LEG 12.0f /* m: a path has a leg at least this often, so that those who are pushed off come back */
+#define PASSING_LEG                                                                                          \
+    12.0f /* m: a path has a leg at least this often, so that those who are pushed off come back */
 #define MOST_OPEN_CELLS 4e6
 
 static bool add_leg(SceneBuild *build, Role *role, Leg leg) {
@@ -13,20 +14,25 @@ static bool stage_path(SceneBuild *build, const Group *part, Role *role) {
     const GuidePath *path = part->goal->path;
     Polyline line = {localize(build, path->points, part->place, "goal.path.points"), path->points.count};
     float half = (float)fmax(path->width / 2 - part->radius.high, 1e-3);
-    line.count -= line.at && role->loops && line.count > 2 && distance_between(line.at[0], line.at[line.count - 1]) == 0;
+    line.count -= line.at && role->loops && line.count > 2 &&
+                  distance_between(line.at[0], line.at[line.count - 1]) == 0;
     if (!line.at || !round_corners(build, &line, maximum(3 * half, 1.5f), role->loops))
         return false;
     for (int32_t n = 0; n < line.count; n++) {
-        Vec2 stretch = n + 1 < line.count || role->loops ? subtract(line.at[(n + 1) % line.count], line.at[n]) : zero2();
-        int32_t pieces = 1 + min_int(to_int(length(stretch) / maximum(PASSING_LEG, 4 * half)), 3000000 / line.count);
+        Vec2 stretch =
+            n + 1 < line.count || role->loops ? subtract(line.at[(n + 1) % line.count], line.at[n]) : zero2();
+        int32_t pieces =
+            1 + min_int(to_int(length(stretch) / maximum(PASSING_LEG, 4 * half)), 3000000 / line.count);
         for (int32_t piece = 0; piece < pieces; piece++) {
-            Vec2 point = add_scaled(line.at[n], stretch, (float)piece / (float)pieces), across = scale(left_of(piece ? normalize(stretch) : tangent_at(line, n, role->loops)), half);
+            Vec2 point = add_scaled(line.at[n], stretch, (float)piece / (float)pieces),
+                 across = scale(left_of(piece ? normalize(stretch) : tangent_at(line, n, role->loops)), half);
             if (!add_leg(build, role, (Leg){point.x, point.y, across.x, across.y, 0, 0, 0}))
                 return false;
         }
     }
     /* A crowd that stops at the end needs room there. */
-    build->craft->legs[build->craft->leg_count - 1].radius = role->loops || role->leaves ? 0 : maximum(role->gathering_radius - half, 0.0f);
+    build->craft->legs[build->craft->leg_count - 1].radius =
+        role->loops || role->leaves ? 0 : maximum(role->gathering_radius - half, 0.0f);
     return true;
 }
 
@@ -37,8 +43,12 @@ static bool stage_waypoints(SceneBuild *build, const Group *part, Role *role) {
             return false;
         Vec2 point = local_point(build->scene, *waypoint->point.at);
         if (!make_standable(build->scene, &point, build->scene->crews[part->group].largest_radius))
-            return refuse_in(&build->source, "%s.goal.waypoints[%d].point: nobody can stand there; move it onto open ground", part->place, n);
-        if (!add_leg(build, role, (Leg){point.x, point.y, 0, 0, (float)waypoint->radius, (float)waypoint->wait.low, (float)waypoint->wait.high}))
+            return refuse_in(&build->source,
+                             "%s.goal.waypoints[%d].point: nobody can stand there; move it onto open ground",
+                             part->place, n);
+        if (!add_leg(build, role,
+                     (Leg){point.x, point.y, 0, 0, (float)waypoint->radius, (float)waypoint->wait.low,
+                           (float)waypoint->wait.high}))
             return false;
     }
     return true;
@@ -59,8 +69,12 @@ static int32_t leader_of(SceneBuild *build, int32_t index) {
 static bool stage_quarry(SceneBuild *build, const Group *part, Role *role) {
     const Quarry *quarry = part->goal->chase ? part->goal->chase : part->goal->flee;
     role->keeps_away = (float)or_else(quarry->distance, part->goal->chase ? 0 : 20);
-    role->mark = quarry->group ? leader_of(build, find_group(build->scene->scenario, quarry->group))
-                               : add_point_track(build, quarry->track.count ? quarry->track : (List){&(TrackKey){0, quarry->point}, 1}, part->place);
+    role->mark =
+        quarry->group
+            ? leader_of(build, find_group(build->scene->scenario, quarry->group))
+            : add_point_track(build,
+                              quarry->track.count ? quarry->track : (List){&(TrackKey){0, quarry->point}, 1},
+                              part->place);
     return role->mark >= 0;
 }
 
@@ -72,16 +86,24 @@ static bool stage_places(SceneBuild *build, const Group *part, Role *role) {
     bool as_spawned = goal == group_at(scene->scenario, part->group)->goal && !crew->emits;
     if (as_spawned && part->states.count == 0)
         return true;
-    Points points = as_spawned ? (Points){NULL, crew->count} : role->errand == ERRAND_OFFSET ? goal->offset : goal->points.count ? goal->points : exit_outline(part, 0);
+    Points points = as_spawned                      ? (Points){NULL, crew->count}
+                    : role->errand == ERRAND_OFFSET ? goal->offset
+                    : goal->points.count            ? goal->points
+                                                    : exit_outline(part, 0);
     if (!as_spawned && goal->points.count > 0 && points.count != crew->id_count)
-        return refuse_in(&build->source, "%s.goal.points: there are %d for %d agents; give one each, or use \"point\"", part->place, points.count, crew->id_count);
+        return refuse_in(&build->source,
+                         "%s.goal.points: there are %d for %d agents; give one each, or use \"point\"",
+                         part->place, points.count, crew->id_count);
     role->errand = as_spawned ? ERRAND_PLACE : role->errand;
     role->first_place = build->craft->place_count;
     role->member_count = points.count;
     for (int32_t n = 0; n < points.count; n++) {
         const Person *person = &scene->blueprint.people[crew->first + (as_spawned ? n : 0)];
         Vec2 place = person->state == STATE_WALKING ? goal_of(person) : vec2(ENDLESS, ENDLESS);
-        Point given = as_spawned ? scene->origin : role->errand == ERRAND_OFFSET ? (Point){scene->origin.x + points.at->x, scene->origin.y + points.at->y} : points.at[n];
+        Point given = as_spawned ? scene->origin
+                      : role->errand == ERRAND_OFFSET
+                          ? (Point){scene->origin.x + points.at->x, scene->origin.y + points.at->y}
+                          : points.at[n];
         if (!check_range(build, given, part->place, "goal"))
             return false;
         place = as_spawned ? place : local_point(scene, given);
@@ -104,8 +126,11 @@ static bool stage_errand(SceneBuild *build, const Group *part, Role *role) {
         return stage_waypoints(build, part, role);
     case ERRAND_WANDER:
         role->loops = true;
-        return (role->area = add_area(build, part->goal->wander->polygon, part->place, "goal.wander.polygon")) >= 0 &&
-               add_leg(build, role, (Leg){.wait_low = (float)part->goal->wander->wait.low, .wait_high = (float)part->goal->wander->wait.high});
+        return (role->area =
+                    add_area(build, part->goal->wander->polygon, part->place, "goal.wander.polygon")) >= 0 &&
+               add_leg(build, role,
+                       (Leg){.wait_low = (float)part->goal->wander->wait.low,
+                             .wait_high = (float)part->goal->wander->wait.high});
     case ERRAND_FORMATION:
         return stage_formation(build, part, role);
     case ERRAND_CHASE:
@@ -142,9 +167,11 @@ static void survey_row(void *context, int32_t row) {
     const Lattice *lattice = &step->staging.open_lattice;
     bool open = false, near_wall = true;
     for (int32_t column = 0; column < lattice->columns; column++) {
-        Vec2 middle = {lattice->x + ((float)column + 0.5f) * lattice->cell, lattice->y + ((float)row + 0.5f) * lattice->cell};
+        Vec2 middle = {lattice->x + ((float)column + 0.5f) * lattice->cell,
+                       lattice->y + ((float)row + 0.5f) * lattice->cell};
         bool clear = wall_clearance(&step->walls, middle, survey->clearance, NULL) >= survey->clearance;
-        open = clear && (near_wall ? solid_at(&survey->scene->ground, middle) == ON_OPEN_GROUND : open); /* it changes only at a wall */
+        open = clear && (near_wall ? solid_at(&survey->scene->ground, middle) == ON_OPEN_GROUND
+                                   : open); /* it changes only at a wall */
         near_wall = !clear;
         survey->open[(row * lattice->columns + column) / 32] |= (int32_t)((uint32_t)open << column % 32);
     }
@@ -159,7 +186,8 @@ static bool survey_ground(SceneBuild *build, float radius) {
     Lattice *lattice = &staging->open_lattice;
     *lattice = lattice_over(box_union(EMPTY_BOX, box, survey.clearance + 1.5f * cell), cell, ENDLESS);
     lattice->columns = (lattice->columns + 31) / 32 * 32;
-    if (!ALLOCATE(build->source.arena, survey.open, lattice->columns / 32 * lattice->rows, build->source.error))
+    if (!ALLOCATE(build->source.arena, survey.open, lattice->columns / 32 * lattice->rows,
+                  build->source.error))
         return false;
     parallel_for(build->threads, lattice->rows, survey_row, &survey);
     staging->open = survey.open;
@@ -177,11 +205,13 @@ bool stage_errands(SceneBuild *build) {
         else if (!stage_errand(build, part, role))
             return false;
         int32_t attraction = role->sampling.attraction;
-        if ((attraction == ATTRACTION_LEADER || attraction == ATTRACTION_ARRAY) && leader_of(build, part->group) < 0)
+        if ((attraction == ATTRACTION_LEADER || attraction == ATTRACTION_ARRAY) &&
+            leader_of(build, part->group) < 0)
             return false;
         scene->blueprint.scripted |= role->leg_count > 0;
         scene->blueprint.follows |= role->errand >= ERRAND_FORMATION && role->errand <= ERRAND_FLEE;
-        if ((role->errand >= ERRAND_PATH && role->errand <= ERRAND_CHASE) || (role->errand == ERRAND_OFFSET && (index != part->group || scene->crews[index].emits)))
+        if ((role->errand >= ERRAND_PATH && role->errand <= ERRAND_FLEE) ||
+            (role->errand == ERRAND_OFFSET && (index != part->group || scene->crews[index].emits)))
             radius = maximum(radius, scene->crews[part->group].largest_radius);
         arena_free(&build->scratch);
     }

@@ -176,7 +176,8 @@ static void march_field(void *context, int32_t field) {
         relax_node(&march, column, row - 1);
         relax_node(&march, column, row + 1);
     }
-    point_along_flow(lattice, march.nodes, fields->clearance, march.radius, march.error);
+    point_along_flow(&fields->scene->blueprint.step.navigation, fields->orders[field].target, lattice,
+                     march.nodes, fields->clearance, march.radius, march.error);
     arena_free(&scratch);
 }
 

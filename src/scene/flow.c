@@ -6,10 +6,15 @@
  */
 #include "scene/flow.h"
 
-#define AGREEMENT 0.5f /* the cosine with the shortest way from which the flow is followed alone */
+#include "targets.h"
+
+#define MOST_FANNING 0.15f /* the sine of the angle from the shortest way that is always permitted */
+#define AGREEMENT 0.5f     /* the cosine with the shortest way from which the flow is followed alone */
 
 /* The exponential would underflow, so `gain` holds only the factor by which diffusion has changed it. */
 typedef struct Flow {
+    const Navigation *navigation;
+    int32_t target;
     const Lattice *lattice;
     Node *nodes;
     const float *clearance;
@@ -71,6 +76,25 @@ static float slope(const Flow *flow, int32_t at, int32_t stride, int32_t place, 
     return (after - before) / flow->gain[at];
 }
 
+/* Behind a door a fluid fans out, and comes back to a narrow target in a great arc. So where the target is in
+ * plain sight, this is 0 unless the target itself reaches on to the side to which the flow leads. */
+static float may_fan_out(const Flow *flow, int32_t column, int32_t row, float distance, Vec2 aside) {
+    const Lattice *lattice = flow->lattice;
+    TableRow target = table_row(flow->target);
+    Vec2 point = {lattice->x + (float)column * lattice->cell, lattice->y + (float)row * lattice->cell},
+         nearest = nearest_in_target(flow->navigation, target, point);
+    float hidden = (distance - distance_between(point, nearest)) / (flow->radius + lattice->cell),
+          reach = 4 * flow->radius;
+    return hidden >= 1
+               ? 1
+               : saturate(maximum(
+                     hidden,
+                     2 *
+                         distance_between(nearest, nearest_in_target(flow->navigation, target,
+                                                                     add_scaled(point, aside, reach))) /
+                         reach));
+}
+
 static Vec2 direction_of(const Flow *flow, int32_t column, int32_t row) {
     int32_t columns = flow->lattice->columns, rows = flow->lattice->rows, at = row * columns + column;
     const Node *node = &flow->nodes[at];
@@ -85,17 +109,22 @@ static Vec2 direction_of(const Flow *flow, int32_t column, int32_t row) {
     float room = flow->clearance[at] / flow->radius;
     float trust = saturate(6 * node->distance * flow->half_rate - 0.3f) * saturate(2 * room - 2.2f) *
                   saturate(3 - room * (3.5f / FLOW_SCALE)) * saturate(dot(smooth, shortest) / AGREEMENT);
+    float fanning = cross(shortest, smooth);
+    if (trust > 0 && absolute(fanning) > MOST_FANNING)
+        trust = minimum(trust, MOST_FANNING / absolute(fanning) +
+                                   may_fan_out(flow, column, row, node->distance,
+                                               scale(left_of(shortest), fanning > 0 ? 1.0f : -1.0f)));
     return normalize(add_scaled(scale(smooth, trust), shortest, 1 - trust));
 }
 
-void point_along_flow(const Lattice *lattice, Node *nodes, const float *clearance, float radius,
-                      ThrongError *error) {
+void point_along_flow(const Navigation *navigation, int32_t target, const Lattice *lattice, Node *nodes,
+                      const float *clearance, float radius, ThrongError *error) {
     /* Shares of the whole diffusion. The short steps at the end rub out the streaks that splitting leaves. */
     static const float steps[] = {0.3f, 0.3f, 0.2f, 0.1f, 0.06f, 0.03f, 0.01f};
     float spread = maximum(FLOW_SCALE * radius, 4 * lattice->cell);
     int32_t count = lattice->columns * lattice->rows;
     Arena scratch = {0};
-    Flow flow = {lattice, nodes, clearance, NULL, radius, 0.5f / spread};
+    Flow flow = {navigation, target, lattice, nodes, clearance, NULL, radius, 0.5f / spread};
     if (!ALLOCATE(&scratch, flow.gain, count, error))
         return;
     for (int32_t at = 0; at < count; at++)

@@ -19,5 +19,5 @@ static inline float downhill(const Node *node, int32_t stride, int32_t place, in
     return minimum(before, after);
 }
 
-void point_along_flow(const Lattice *lattice, Node *nodes, const float *clearance, float radius,
-                      ThrongError *error);
+void point_along_flow(const Navigation *navigation, int32_t target, const Lattice *lattice, Node *nodes,
+                      const float *clearance, float radius, ThrongError *error);

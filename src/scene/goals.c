@@ -1,9 +1,12 @@
-/* How each role finds its goal: straight, by a field to a shared target, or by corners to a goal of its own. */
+/* How each role finds its goal: straight, by a field to a shared target, or by corners to a goal of its own.
+ */
 #include "scene/stage.h"
 
 #define ROUTE_RADIUS_RATIO 1.2f /* of the bodies that share a graph of corners */
 
-enum { FIELD_CREW = 16 }; /* fewer than this reach a shared point by corners, which costs no field */
+enum {
+    FIELD_CREW = 16
+}; /* fewer than this reach a shared point by corners, which costs no field */
 
 typedef struct Orders {
     FieldOrder *at;
@@ -13,7 +16,8 @@ typedef struct Orders {
 static bool same_place(const Stagecraft *craft, const Target *a, const Target *b) {
     bool same = a->vertex_count == b->vertex_count;
     for (int32_t n = 0; same && n < a->vertex_count; n++)
-        same = length_squared(subtract(craft->vertices[a->first_vertex + n], craft->vertices[b->first_vertex + n])) == 0;
+        same = length_squared(
+                   subtract(craft->vertices[a->first_vertex + n], craft->vertices[b->first_vertex + n])) == 0;
     return same;
 }
 
@@ -21,11 +25,13 @@ int32_t add_area(SceneBuild *build, Points outline, const char *place, const cha
     Stagecraft *craft = build->craft;
     int32_t *count = &build->scene->target_count;
     const Vec2 *vertices = localize(build, outline, place, key);
-    if (!vertices || !RESERVE(build->source.arena, craft->vertices, craft->vertex_count + outline.count, build->source.error))
+    if (!vertices || !RESERVE(build->source.arena, craft->vertices, craft->vertex_count + outline.count,
+                              build->source.error))
         return -1;
     memcpy(craft->vertices + craft->vertex_count, vertices, (size_t)outline.count * sizeof *vertices);
     Box box = box_of(vertices, outline.count);
-    Target target = {craft->vertex_count, outline.count, -1, *count, box.low.x, box.low.y, box.high.x, box.high.y, 1};
+    Target target = {craft->vertex_count, outline.count, -1,         *count, box.low.x,
+                     box.low.y,           box.high.x,    box.high.y, 1};
     craft->vertex_count += outline.count;
     return PUSH(build, targets, *count, target) ? *count - 1 : -1;
 }
@@ -35,7 +41,8 @@ static bool order_field(SceneBuild *build, Orders *orders, int32_t index, float 
     Target *targets = build->craft->targets;
     for (int32_t n = 0; n < orders->count; n++) {
         FieldOrder *order = &orders->at[n];
-        if (same_place(build->craft, &targets[order->target], &targets[index]) && absolute(order->radius - radius) < 0.05f * radius) {
+        if (same_place(build->craft, &targets[order->target], &targets[index]) &&
+            absolute(order->radius - radius) < 0.05f * radius) {
             order->radius = maximum(order->radius, radius);
             targets[index].first_node = n;
             return true;
@@ -84,22 +91,28 @@ static bool assign_role(SceneBuild *build, Orders *orders, int32_t index) {
     Crew *crew = &scene->crews[part->group];
     Role *role = &scene->roles[index];
     /* A state that keeps its group's goal also keeps its way to it. */
-    bool navigates = scene->scenario->parts[role->goal]->navigation == NAVIGATION_AUTO && scene->blueprint.step.walls.count > 0 && !scene->scenario->textbook;
-    bool one_point = exit_count(part) == 1 && exit_outline(part, 0).count == 1 && (crew->id_count < FIELD_CREW || !navigates);
+    bool navigates = scene->scenario->parts[role->goal]->navigation == NAVIGATION_AUTO &&
+                     scene->blueprint.step.walls.count > 0 && !scene->scenario->textbook;
+    bool one_point = exit_count(part) == 1 && exit_outline(part, 0).count == 1 &&
+                     (crew->id_count < FIELD_CREW || !navigates);
     if (one_point && !check_range(build, *exit_outline(part, 0).at, part->place, "goal"))
         return false;
     role->errand = one_point ? ERRAND_PLACE : role->errand;
     if (role->errand == ERRAND_SHARED)
         return add_exits(build, orders, part, role, navigates);
-    bool own = role->errand == ERRAND_PLACE || role->errand == ERRAND_OFFSET, walks = index != part->group || !own;
-    for (Person *person = scene->blueprint.people + crew->first; index == part->group && own && person < scene->blueprint.people + crew->first + crew->count; person++) {
+    bool own = role->errand == ERRAND_PLACE || role->errand == ERRAND_OFFSET,
+         walks = index != part->group || !own;
+    for (Person *person = scene->blueprint.people + crew->first;
+         index == part->group && own && person < scene->blueprint.people + crew->first + crew->count;
+         person++) {
         Vec2 goal = one_point ? local_point(scene, *exit_outline(part, 0).at) : goal_of(person);
-        if (navigates && !crew->emits && person->state == STATE_WALKING && !make_standable(scene, &goal, person->radius))
+        if (navigates && !crew->emits && person->state == STATE_WALKING &&
+            !make_standable(scene, &goal, person->radius))
             person->state = STATE_STRANDED;
         set_goal(person, goal);
         walks |= person->state == STATE_WALKING;
     }
-    role->routed = navigates && walks && role->errand != ERRAND_NONE && role->errand < ERRAND_FLEE;
+    role->routed = navigates && walks && role->errand != ERRAND_NONE && role->errand != ERRAND_TRACK;
     crew->routed |= role->routed;
     scene->blueprint.routes |= role->routed;
     return true;

@@ -13,12 +13,16 @@ enum {
 
 bool add_outline(SceneBuild *build, const Vec2 *vertices, int32_t count, Outline outline) {
     Ground *ground = &build->scene->ground;
-    if (!make_region(build->source.arena, &outline.region, vertices, count, build->source.error) || !RESERVE(build->source.arena, ground->outlines, ground->count + 1, build->source.error))
+    if (!make_region(build->source.arena, &outline.region, vertices, count, build->source.error) ||
+        !RESERVE(build->source.arena, ground->outlines, ground->count + 1, build->source.error))
         return false;
     outline.region.box = box_union(EMPTY_BOX, outline.region.box, outline.radius);
     ground->outlines[ground->count++] = outline;
     return (ground->segments += count) <= MAX_VERTICES + MAX_PINNED_WALLS ||
-           refuse_in(&build->source, "%s: the outlines have more than %d vertices; use a smoother image, or a larger cell_size", outline.owner == STEEP_GROUND ? "terrain" : "obstacles", MAX_VERTICES);
+           refuse_in(
+               &build->source,
+               "%s: the outlines have more than %d vertices; use a smoother image, or a larger cell_size",
+               outline.owner == STEEP_GROUND ? "terrain" : "obstacles", MAX_VERTICES);
 }
 
 static bool add_drawn(SceneBuild *build, Points points, const char *place, Outline outline) {
@@ -26,7 +30,8 @@ static bool add_drawn(SceneBuild *build, Points points, const char *place, Outli
     Vec2 *kept;
     if (!local || !ALLOCATE(build->source.arena, kept, points.count, build->source.error))
         return false;
-    return add_outline(build, memcpy(kept, local, (size_t)points.count * sizeof *kept), points.count, outline);
+    return add_outline(build, memcpy(kept, local, (size_t)points.count * sizeof *kept), points.count,
+                       outline);
 }
 
 static bool add_obstacle(SceneBuild *build, int32_t index) {
@@ -35,10 +40,19 @@ static bool add_obstacle(SceneBuild *build, int32_t index) {
     char place[32];
     snprintf(place, sizeof place, "obstacles[%d]", index);
     Raster raster;
-    Outline outline = {.radius = obstacle->circle ? (float)obstacle->circle->radius : 0, .solid = !obstacle->wall.count, .closed = obstacle->polygon.count > 0, .owner = index};
-    bool added = obstacle->mesh   ? rasterize_set(build, obstacle->mesh, place, &raster) && add_contours(build, &raster, index)
-                 : obstacle->mask ? rasterize_mask(build, obstacle->mask, place, &raster) && add_contours(build, &raster, index)
-                                  : add_drawn(build, obstacle->circle ? obstacle->circle->center : obstacle->wall.count ? obstacle->wall : obstacle->polygon, place, outline);
+    Outline outline = {.radius = obstacle->circle ? (float)obstacle->circle->radius : 0,
+                       .solid = !obstacle->wall.count,
+                       .closed = obstacle->polygon.count > 0,
+                       .owner = index};
+    bool added = obstacle->mesh ? rasterize_set(build, obstacle->mesh, place, &raster) &&
+                                      add_contours(build, &raster, index)
+                 : obstacle->mask ? rasterize_mask(build, obstacle->mask, place, &raster) &&
+                                        add_contours(build, &raster, index)
+                                  : add_drawn(build,
+                                              obstacle->circle       ? obstacle->circle->center
+                                              : obstacle->wall.count ? obstacle->wall
+                                                                     : obstacle->polygon,
+                                              place, outline);
     arena_free(&build->scratch);
     return added && (!is_moving(obstacle) || add_moving_obstacle(build, index, first));
 }
@@ -122,7 +136,8 @@ bool build_ground(SceneBuild *build) {
     build->scene->moving_obstacles = staging_of(build)->mover_count;
     if (scenario->boundary.count > 0) {
         Region *boundary;
-        if (!add_drawn(build, scenario->boundary, "boundary", (Outline){.closed = true}) || !ALLOCATE(build->source.arena, boundary, 1, build->source.error))
+        if (!add_drawn(build, scenario->boundary, "boundary", (Outline){.closed = true}) ||
+            !ALLOCATE(build->source.arena, boundary, 1, build->source.error))
             return false;
         *boundary = ground->outlines[ground->count - 1].region;
         ground->boundary = boundary;
@@ -137,7 +152,9 @@ static float wall_reach(const ThrongScene *scene, const Role *role, float radius
         const Sensor *sensor = &scene->blueprint.policies[role->policy].network->sensor;
         reach = maximum(reach, (sensor->range + sensor->width) * radius);
     }
-    return step->textbook ? reach : maximum(reach, 2 * radius + role->neighbor_distance); /* a wall can hide any neighbour */
+    return step->textbook
+               ? reach
+               : maximum(reach, 2 * radius + role->neighbor_distance); /* a wall can hide any neighbour */
 }
 
 static bool pin_people(SceneBuild *build) {
@@ -145,11 +162,14 @@ static bool pin_people(SceneBuild *build) {
     const Blueprint *blueprint = &scene->blueprint;
     int32_t pinned = 0;
     for (int pass = 0; pass < 2 && pinned <= MAX_PINNED_WALLS && !blueprint->step.textbook; pass++)
-        for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
+        for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count;
+             person++) {
             if (person->max_speed > 0 || scene->roles[person->group].errand == ERRAND_TRACK)
                 continue;
             pinned++;
-            if (pass == 1 && !add_outline(build, (const Vec2 *)&person->x, 1, (Outline){.radius = person->radius, .solid = true, .owner = PINNED_AGENT}))
+            if (pass == 1 &&
+                !add_outline(build, (const Vec2 *)&person->x, 1,
+                             (Outline){.radius = person->radius, .solid = true, .owner = PINNED_AGENT}))
                 return false;
         }
     return true;
@@ -162,12 +182,17 @@ bool finish_walls(SceneBuild *build) {
     for (int32_t index = 0; index < scene->scenario->part_count; index++) {
         Role *role = &scene->roles[index];
         const Crew *crew = &scene->crews[role->group];
-        if (role->errand == ERRAND_TRACK && index == role->group && !add_hero(build, scene->scenario->parts[index], role))
+        if (role->errand == ERRAND_TRACK && index == role->group &&
+            !add_hero(build, scene->scenario->parts[index], role))
             return false;
-        for (const Person *person = scene->blueprint.people + crew->first; person < scene->blueprint.people + crew->first + crew->count; person++)
+        for (const Person *person = scene->blueprint.people + crew->first;
+             person < scene->blueprint.people + crew->first + crew->count; person++)
             if (person->max_speed > 0) {
                 radius = maximum(radius, person->radius);
-                reach = maximum(reach, wall_reach(scene, role, person->radius, scene->scenario->parts[index]->states.count > 0 ? maximum(person->max_speed, role->max_speeds[1]) : person->max_speed));
+                reach = maximum(reach, wall_reach(scene, role, person->radius,
+                                                  scene->scenario->parts[index]->states.count > 0
+                                                      ? maximum(person->max_speed, role->max_speeds[1])
+                                                      : person->max_speed));
             }
     }
     if (!pin_people(build) || !make_walls(build, radius))
@@ -185,8 +210,11 @@ int32_t solid_at(const Ground *ground, Vec2 point) {
         const Outline *outline = &ground->outlines[ground->solids.items[items.first + n]];
         if (holder != ON_OPEN_GROUND && outline->owner != holder)
             break;
-        if (outline->solid && (outline->closed ? region_contains(&outline->region, point) : distance_between(outline->region.vertices[0], point) < outline->radius))
-            holder = outline->hole ? ON_OPEN_GROUND : outline->owner; /* an outline comes after those round it */
+        if (outline->solid &&
+            (outline->closed ? region_contains(&outline->region, point)
+                             : distance_between(outline->region.vertices[0], point) < outline->radius))
+            holder =
+                outline->hole ? ON_OPEN_GROUND : outline->owner; /* an outline comes after those round it */
     }
     if (holder != ON_OPEN_GROUND)
         return holder;

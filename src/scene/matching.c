@@ -1,10 +1,16 @@
 /* Who goes where when a formation changes shape.
  *
- * If no exchange between two would lower the sum of the squared walks, then no two meet head on (Turpin, Michael
- * and Kumar 2014). Halving both shapes alike gives a start, and exchanges within neighbourhoods do the rest. */
+ * If no exchange between two would lower the sum of the squared walks, then no two meet head on (Turpin,
+ * Michael and Kumar 2014). Halving both shapes alike gives a start, and exchanges within neighbourhoods do
+ * the rest. */
 #include "scene/stage.h"
 
-enum { ALL_PAIRS_UP_TO = 1500, NEIGHBORHOOD = 48, PASSES = 10, MOST_SWEEPS = 100 };
+enum {
+    ALL_PAIRS_UP_TO = 1500,
+    NEIGHBORHOOD = 48,
+    PASSES = 10,
+    MOST_SWEEPS = 100
+};
 
 typedef struct Walk {
     Vec2 from, to;
@@ -40,7 +46,8 @@ static void halve(Walk *walks, int32_t count) {
 static Vec2 extent_of(const Walk *walks, int32_t count, Vec2 axis, float share) {
     Box box = EMPTY_BOX;
     for (const Walk *walk = walks; walk < walks + count; walk++)
-        box = box_with(box, into_frame(add_scaled(walk->from, subtract(walk->to, walk->from), share), axis), 0);
+        box =
+            box_with(box, into_frame(add_scaled(walk->from, subtract(walk->to, walk->from), share), axis), 0);
     return box_size(box);
 }
 

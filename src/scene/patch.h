@@ -21,4 +21,10 @@ static inline float patch_height(const Patch *patch, float share) {
     return patch->region.box.low.y + share * box_size(patch->region.box).y;
 }
 
-enum { DRAW_X = 16, DRAW_Y, DRAW_KEEP, DRAW_PIXEL, DRAW_FINER };
+enum {
+    DRAW_X = 16,
+    DRAW_Y,
+    DRAW_KEEP,
+    DRAW_PIXEL,
+    DRAW_FINER
+};

@@ -19,7 +19,8 @@ bool add_contours(SceneBuild *build, const Raster *raster, int32_t owner);
 /* ---- raster.c ---- */
 
 /* `place` is the path to the image's keys. */
-bool load_ground_image(SceneBuild *build, const GroundImage *given, bool coverage, const char *place, Image *image, Box *box);
+bool load_ground_image(SceneBuild *build, const GroundImage *given, bool coverage, const char *place,
+                       Image *image, Box *box);
 bool rasterize_mask(SceneBuild *build, const GroundImage *mask, const char *place, Raster *raster);
 bool rasterize_set(SceneBuild *build, const MeshFile *file, const char *place, Raster *raster);
 /* Its highest surface over each node; NaN where there is none. */

@@ -40,13 +40,16 @@ bool tidy_polygon(const Source *source, Points *polygon, const char *owner, ...)
 
 bool check_corners(const Source *source, const GroundImage *image, const char *place, const char *key) {
     const Point *at = image ? image->corners.at : NULL;
-    return !at || (fabs(at[0].x - at[1].x) > 1e-3 && fabs(at[0].y - at[1].y) > 1e-3) || refuse_in(source, "%s.%s.corners: they enclose nothing; give two opposite corners", place, key);
+    return !at || (fabs(at[0].x - at[1].x) > 1e-3 && fabs(at[0].y - at[1].y) > 1e-3) ||
+           refuse_in(source, "%s.%s.corners: they enclose nothing; give two opposite corners", place, key);
 }
 
 bool check_times(const Source *source, List keys, size_t size, const char *place, const char *key) {
     for (int32_t n = 1; n < keys.count; n++)
-        if (*(const double *)((const char *)keys.items + (size_t)n * size) < *(const double *)((const char *)keys.items + (size_t)(n - 1) * size) + 1e-4)
-            return refuse_in(source, "%s.%s[%d].time: it is no later than the key before; put them in order", place, key, n);
+        if (*(const double *)((const char *)keys.items + (size_t)n * size) <
+            *(const double *)((const char *)keys.items + (size_t)(n - 1) * size) + 1e-4)
+            return refuse_in(source, "%s.%s[%d].time: it is no later than the key before; put them in order",
+                             place, key, n);
     return true;
 }
 
@@ -56,12 +59,14 @@ static bool check_motion(const Source *source, const Obstacle *obstacle, int32_t
     for (int32_t n = 0; n < obstacle->open.count; n++)
         if (ITEM(Period, obstacle->open, n)->until <= ITEM(Period, obstacle->open, n)->from)
             return refuse_in(source, "%s.open[%d].until: it is no later than from; raise it", place, n);
-    return check_times(source, obstacle->keys, sizeof(ObstacleKey), place, "keys") && check_corners(source, obstacle->mask, place, "mask");
+    return check_times(source, obstacle->keys, sizeof(ObstacleKey), place, "keys") &&
+           check_corners(source, obstacle->mask, place, "mask");
 }
 
 static bool check_terrain(const Source *source, const TerrainOptions *terrain) {
     if (terrain && terrain->image && terrain->heights.low == terrain->heights.high)
-        return refuse_in(source, "%s: give the heights of the image's black and white, as [low, high]", "terrain.heights");
+        return refuse_in(source, "%s: give the heights of the image's black and white, as [low, high]",
+                         "terrain.heights");
     return !terrain || check_corners(source, terrain->image, "terrain", "image");
 }
 
@@ -73,7 +78,8 @@ static bool check_obstacles(const Source *source, Scenario *scenario) {
         if (obstacle->wall.count == 1)
             return refuse_in(source,
                              "obstacles[%d].wall: all its points are the same; for a post, use a circle", n);
-        if (!tidy_polygon(source, &obstacle->polygon, "obstacles[%d].polygon", n) || !check_motion(source, obstacle, n))
+        if (!tidy_polygon(source, &obstacle->polygon, "obstacles[%d].polygon", n) ||
+            !check_motion(source, obstacle, n))
             return false;
         vertices += obstacle->polygon.count + obstacle->wall.count + (obstacle->circle != NULL);
     }
@@ -118,7 +124,8 @@ static uint64_t fingerprint(const cJSON *value, uint64_t *look) {
             continue;
         }
         uint64_t member = hash_bytes(fingerprint(item, look), item->string, strlen(item->string));
-        if (is_key(item, "cache") || is_key(item, "preview") || is_key(item, "prototypes") || is_key(item, "fixes") || is_key(item, "tilt"))
+        if (is_key(item, "cache") || is_key(item, "preview") || is_key(item, "prototypes") ||
+            is_key(item, "fixes") || is_key(item, "tilt"))
             *look += member;
         else if (!is_key(item, "frames") && !is_key(item, "description") && !is_key(item, "$schema") &&
                  !is_key(item, "file") && !is_key(item, "samples") && !is_key(item, "policy"))
@@ -148,6 +155,7 @@ Scenario *read_scenario(const Source *source, const char *text, const char *cons
     if (scenario)
         scenario->fingerprint = fingerprint(root, &scenario->look);
     cJSON_Delete(root);
-    ok = scenario && check_obstacles(source, scenario) && check_terrain(source, scenario->terrain) && check_preview(source, scenario->preview) && check_groups(source, scenario);
+    ok = scenario && check_obstacles(source, scenario) && check_terrain(source, scenario->terrain) &&
+         check_preview(source, scenario->preview) && check_groups(source, scenario);
     return ok ? scenario : NULL;
 }

@@ -6,7 +6,9 @@
 #define HEX_ROW 0.8660254f  /* the height of a row of a hexagonal lattice, in spacings */
 #define DART_COVERAGE 0.45f /* of the ground: random throws seldom find room beyond this */
 
-enum { SURVEY_DARTS = 40000 };
+enum {
+    SURVEY_DARTS = 40000
+};
 
 typedef struct Link {
     int32_t person, next;
@@ -27,8 +29,14 @@ typedef struct Scatter {
 
 static bool refuse_count(SceneBuild *build, int32_t index, double count, double most) {
     const Spawn *spawn = group_at(build->scene->scenario, index)->spawn;
-    return refuse_in(&build->source, "groups[%d].spawn.%s: %.0f agents do not fit in the %s, which has room for about %.0f; enlarge it, or lower the count or the radius", index,
-                     spawn->count ? "count" : "density", count, spawn->image ? "image" : spawn->curve.count ? "curve's width" : "polygon", most);
+    return refuse_in(&build->source,
+                     "groups[%d].spawn.%s: %.0f agents do not fit in the %s, which has room for about %.0f; "
+                     "enlarge it, or lower the count or the radius",
+                     index, spawn->count ? "count" : "density", count,
+                     spawn->image         ? "image"
+                     : spawn->curve.count ? "curve's width"
+                                          : "polygon",
+                     most);
 }
 
 /* The share of a patch that is not inside an obstacle. */
@@ -50,7 +58,10 @@ bool count_to_scatter(SceneBuild *build, int32_t index, int64_t *count) {
         return false;
     Vec2 size = box_size(patch.region.box);
     double spacing = 2 * group->radius.low, most = (size.x / spacing + 1) * (size.y / spacing / HEX_ROW + 1);
-    double wanted = group->spawn->count ? (double)group->spawn->count : fmax(round(group->spawn->density * patch.area * open_share(build->scene, &patch)), 1);
+    double wanted =
+        group->spawn->count
+            ? (double)group->spawn->count
+            : fmax(round(group->spawn->density * patch.area * open_share(build->scene, &patch)), 1);
     *count = (int64_t)fmin(wanted, MAX_AGENTS + 1.0);
     return wanted <= fmax(most, 1e5) || refuse_count(build, index, wanted, most);
 }
@@ -88,8 +99,8 @@ static bool occupy_others(Scatter *scatter) {
     for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
         Box near = box_union(EMPTY_BOX, scatter->patch.region.box, person->radius + scatter->radius);
         Vec2 at = position_of(person);
-        if (!person->enters && at.x > near.low.x && at.x < near.high.x && at.y > near.low.y && at.y < near.high.y &&
-            !occupy(scatter, person))
+        if (!person->enters && at.x > near.low.x && at.x < near.high.x && at.y > near.low.y &&
+            at.y < near.high.y && !occupy(scatter, person))
             return false;
     }
     return true;
@@ -114,7 +125,8 @@ static int32_t throw_darts(Scatter *scatter) {
     for (int32_t dart = 0; placed < scatter->count && credit-- > 0 && dart < INT32_MAX; dart++) {
         Person *member = &scatter->members[placed];
         Vec2 point;
-        if (!throw_dart(&scatter->patch, scatter->seed, dart, &point) || !is_free(scatter, point, member->radius))
+        if (!throw_dart(&scatter->patch, scatter->seed, dart, &point) ||
+            !is_free(scatter, point, member->radius))
             continue;
         put_at(member, point);
         if (!occupy(scatter, member))
@@ -136,7 +148,8 @@ static int64_t visit_sites(const Scatter *scatter, float spacing, int64_t sites)
     for (int32_t row = 0; row < rows; row++) {
         float y = bottom + (float)row * pitch,
               left = scatter->patch.region.box.low.x + (row & 1 ? 0.5f * spacing : 0) + 1e-3f * spacing;
-        for (int32_t n = region_crossings(&scatter->patch.region, y, scatter->patch.crossings); n >= 2; n -= 2)
+        for (int32_t n = region_crossings(&scatter->patch.region, y, scatter->patch.crossings); n >= 2;
+             n -= 2)
             for (int32_t column = floor_to_int((scatter->patch.crossings[n - 2] - left) / spacing) + 1;
                  left + (float)column * spacing <= scatter->patch.crossings[n - 1]; column++) {
                 Int key = (Int)site++;
@@ -190,9 +203,13 @@ bool scatter_group(SceneBuild *build, int32_t group) {
     double covered = 0;
     for (int32_t n = 0; n < scatter.count; n++)
         covered += PI * square(scatter.members[n].radius);
-    bool painted = scatter.patch.shares != NULL, roomy = covered < DART_COVERAGE * scatter.patch.area || scatter.count < 10000;
+    bool painted = scatter.patch.shares != NULL,
+         roomy = covered < DART_COVERAGE * scatter.patch.area || scatter.count < 10000;
     int32_t thrown = (roomy || painted) && occupy_others(&scatter) ? throw_darts(&scatter) : 0;
-    bool placed = thrown == scatter.count || (error->status == THRONG_OK && (painted ? refuse_count(build, group, scatter.count, thrown) : occupy_others(&scatter) && fill_lattice(&scatter, group, scatter.patch.area)));
+    bool placed = thrown == scatter.count ||
+                  (error->status == THRONG_OK &&
+                   (painted ? refuse_count(build, group, scatter.count, thrown)
+                            : occupy_others(&scatter) && fill_lattice(&scatter, group, scatter.patch.area)));
     arena_free(&build->scratch);
     return placed;
 }

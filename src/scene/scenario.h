@@ -22,7 +22,10 @@ enum {
 
 /* ---- The ground ---- */
 
-enum { UP_Z, UP_Y };
+enum {
+    UP_Z,
+    UP_Y
+};
 
 typedef struct Circle {
     Points center;
@@ -104,7 +107,13 @@ typedef struct Wander {
     Range wait;
 } Wander;
 
-enum { SHAPE_RANKS, SHAPE_WEDGE, SHAPE_RING, SHAPE_OUTLINE, SHAPE_POINTS };
+enum {
+    SHAPE_RANKS,
+    SHAPE_WEDGE,
+    SHAPE_RING,
+    SHAPE_OUTLINE,
+    SHAPE_POINTS
+};
 
 typedef struct Shape {
     int32_t kind;
@@ -162,8 +171,14 @@ typedef struct CueOptions {
     Range delay;
 } CueOptions;
 
-enum { ARRIVAL_STOP, ARRIVAL_LEAVE };
-enum { NAVIGATION_AUTO, NAVIGATION_STRAIGHT };
+enum {
+    ARRIVAL_STOP,
+    ARRIVAL_LEAVE
+};
+enum {
+    NAVIGATION_AUTO,
+    NAVIGATION_STRAIGHT
+};
 
 /* A group, or one of its states: that starts as a copy of the group, under its own name. */
 typedef struct Group {
@@ -211,7 +226,12 @@ typedef struct CameraOptions {
     double position[3], target[3], field_of_view;
 } CameraOptions;
 
-enum { COLOR_BY_GROUP, COLOR_BY_SPEED, COLOR_BY_DENSITY, COLOR_BY_STATE };
+enum {
+    COLOR_BY_GROUP,
+    COLOR_BY_SPEED,
+    COLOR_BY_DENSITY,
+    COLOR_BY_STATE
+};
 
 typedef struct PreviewOptions {
     int64_t width, height;
@@ -246,12 +266,14 @@ typedef struct Scenario {
 #define SECONDS .unit = "s", .low = 0, .high = MAX_TIME
 #define NAME .low = 1, .high = 255
 
-extern const SettingTable scenario_settings, obstacle_settings, terrain_settings, image_settings, group_settings, goal_settings, spawn_settings;
+extern const SettingTable scenario_settings, obstacle_settings, terrain_settings, image_settings,
+    group_settings, goal_settings, spawn_settings;
 
 /* ---- read_scenario.c, check_groups.c, copies.c ---- */
 
 /* Parses the text, applies the overrides and checks all that can be checked before anything is built. */
-Scenario *read_scenario(const Source *source, const char *text, const char *const *overrides, int32_t override_count);
+Scenario *read_scenario(const Source *source, const char *text, const char *const *overrides,
+                        int32_t override_count);
 
 /* Opens a closed polygon, and refuses one without an inside. The rest is the path to it. */
 PRINTF_LIKE(3) bool tidy_polygon(const Source *source, Points *polygon, const char *owner, ...);
@@ -264,7 +286,8 @@ bool check_groups(const Source *source, Scenario *scenario);
 bool list_parts(const Source *source, Scenario *scenario);
 
 /* Lays copies of the scenario side by side in one, each with other random draws. */
-Scenario *read_copies(const Source *source, const char *text, const char *const *overrides, int32_t override_count, int32_t copies);
+Scenario *read_copies(const Source *source, const char *text, const char *const *overrides,
+                      int32_t override_count, int32_t copies);
 
 static inline Group *group_at(const Scenario *scenario, int32_t index) {
     return ITEM(Group, scenario->groups, index);

@@ -12,7 +12,10 @@ bool is_in_range(const ThrongScene *scene, Point point) {
 }
 
 bool check_range(SceneBuild *build, Point point, const char *place, const char *key) {
-    return is_in_range(build->scene, point) || refuse_in(&build->source, "%s%s%s: (%.10g, %.10g) is more than %g km from the crowd; check that it is in metres", place, *key ? "." : "", key, point.x, point.y, MAX_DISTANCE / 1000);
+    return is_in_range(build->scene, point) ||
+           refuse_in(&build->source,
+                     "%s%s%s: (%.10g, %.10g) is more than %g km from the crowd; check that it is in metres",
+                     place, *key ? "." : "", key, point.x, point.y, MAX_DISTANCE / 1000);
 }
 
 Vec2 *localize(SceneBuild *build, Points points, const char *place, const char *key) {
@@ -38,7 +41,8 @@ const char *resolve_path(const ThrongScene *scene, Arena *arena, const char *pat
 
 bool open_input(SceneBuild *build, const char *file, Source *source) {
     ThrongScene *scene = build->scene;
-    *source = (Source){resolve_path(scene, &scene->arena, file, build->source.error), &build->scratch, build->source.listener, build->source.error};
+    *source = (Source){resolve_path(scene, &scene->arena, file, build->source.error), &build->scratch,
+                       build->source.listener, build->source.error};
     if (!source->name || !RESERVE(&scene->arena, scene->inputs.at, scene->inputs.count + 1, source->error))
         return false;
     scene->inputs.at[scene->inputs.count++] = source->name;
@@ -70,17 +74,25 @@ static void finish_staging(SceneBuild *build) {
 static bool check_textbook(SceneBuild *build) {
     const Blueprint *blueprint = &build->scene->blueprint;
     const Staging *staging = staging_of(build);
-    return !blueprint->step.textbook || !(blueprint->scripted || staging->track_count > 0 || staging->mouth_count > 0 || staging->ranked) ||
-           refuse_in(&build->source, "%s: that is ORCA alone, with no cues, delays, emitters, priorities, or goals and obstacles that move; remove it", "textbook");
+    return !blueprint->step.textbook ||
+           !(blueprint->scripted || staging->track_count > 0 || staging->mouth_count > 0 ||
+             staging->ranked) ||
+           refuse_in(&build->source,
+                     "%s: that is ORCA alone, with no cues, delays, emitters, priorities, or goals and "
+                     "obstacles that move; remove it",
+                     "textbook");
 }
 
 static bool build_stages(SceneBuild *build) {
     ThrongScene *scene = build->scene;
-    if (!choose_origin(build) || !build_ground(build) || !spawn_people(build) || !tune_step(build) || !equip_models(build) || !finish_walls(build) || !assign_goals(build) ||
-        !stage_errands(build) || !stage_cues(build) || !stage_fixes(build) || !stage_entries(build) || !check_textbook(build))
+    if (!choose_origin(build) || !build_ground(build) || !spawn_people(build) || !tune_step(build) ||
+        !equip_models(build) || !finish_walls(build) || !assign_goals(build) || !stage_errands(build) ||
+        !stage_cues(build) || !stage_fixes(build) || !stage_entries(build) || !check_textbook(build))
         return false;
     finish_staging(build);
-    note_contents(build, scene->blueprint.people, (size_t)scene->blueprint.count * sizeof(Person)); /* tables are not part of the scenario's text */
+    note_contents(build, scene->blueprint.people,
+                  (size_t)scene->blueprint.count *
+                      sizeof(Person)); /* tables are not part of the scenario's text */
     for (int32_t n = 0; n < staging_of(build)->mouth_count; n++)
         note_contents(build, &build->craft->mouths[n].start, sizeof(float));
     scene->fingerprint = hash_word(scene->fingerprint, scene->scenario->fingerprint);
@@ -88,8 +100,8 @@ static bool build_stages(SceneBuild *build) {
 }
 
 static bool build_from(SceneBuild *build) {
- const char *path = build->recipe->path, *text = build->recipe->text;
- const ThrongSceneOptions *options = &build->recipe->options;
+    const char *path = build->recipe->path, *text = build->recipe->text;
+    const ThrongSceneOptions *options = &build->recipe->options;
     ThrongScene *scene = build->scene;
     ThrongError *error = build->source.error;
     scene->name = build->source.name = arena_print(&scene->arena, error, "%s", path ? path : "the scenario");
@@ -102,20 +114,23 @@ static bool build_from(SceneBuild *build) {
     scene->inputs.at[scene->inputs.count++] = scene->name;
     if (strlen(text) > MAX_JSON_BYTES)
         return refuse_in(&build->source, "the text is larger than the limit of %d MB", MAX_JSON_BYTES >> 20);
-    scene->scenario = read_copies(&build->source, text, options->overrides, options->override_count, build->recipe->copies);
+    scene->scenario =
+        read_copies(&build->source, text, options->overrides, options->override_count, build->recipe->copies);
     arena_free(&build->scratch);
     return scene->scenario && build_stages(build);
 }
 
 ThrongScene *build_scene(const Recipe *recipe, ThrongError *error) {
- const ThrongSceneOptions *options = &recipe->options;
+    const ThrongSceneOptions *options = &recipe->options;
     Arena arena = {0};
     ThrongScene *scene;
     if (!ALLOCATE(&arena, scene, 1, error))
         return NULL;
     scene->arena = arena;
     scene->references = 1;
-    SceneBuild build = {.scene = scene, .recipe = recipe, .craft = &(Stagecraft){0},
+    SceneBuild build = {.scene = scene,
+                        .recipe = recipe,
+                        .craft = &(Stagecraft){0},
                         .source = {NULL, &scene->arena, &options->listener, error},
                         .threads = usable_threads(options->threads)};
     bool built = build_from(&build);

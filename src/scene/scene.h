@@ -59,7 +59,7 @@ struct ThrongScene {
 typedef struct Recipe {
     const char *path, *text;
     ThrongSceneOptions options;
-    int32_t copies;         /* side by side, for training; 0 is one */
+    int32_t copies;                 /* side by side, for training; 0 is one */
     const struct Recruit *recruits; /* in place of the first group's table */
     int32_t recruit_count;
     const Network *network; /* in place of any that the scenario names */
@@ -76,7 +76,6 @@ typedef struct SceneBuild {
 } SceneBuild;
 
 /* ---- scene.c ---- */
-
 
 ThrongScene *build_scene(const Recipe *recipe, ThrongError *error);
 void release_scene(ThrongScene *scene);
@@ -139,7 +138,8 @@ int32_t solid_at(const Ground *ground, Vec2 point);
 float wall_clearance(const Walls *walls, Vec2 point, float limit, Vec2 *away);
 
 bool has_room(const ThrongScene *scene, Vec2 point, float radius);
-/* Moves a goal that is by a wall, or on one, to where a body can stand. False if there is no such place near. */
+/* Moves a goal that is by a wall, or on one, to where a body can stand. False if there is no such place near.
+ */
 bool make_standable(const ThrongScene *scene, Vec2 *goal, float radius);
 /* All that a mover ever covers. */
 Box swept_box(const Staging *staging, const Mover *mover);
@@ -159,7 +159,8 @@ bool spawn_people(SceneBuild *build);
 
 bool check_total(SceneBuild *build, int32_t group, double count);
 bool make_room(SceneBuild *build, int32_t group, int64_t count);
-/* Adds an agent to the group being spawned. `key` and `index` name it in messages; without a key, that is a line. */
+/* Adds an agent to the group being spawned. `key` and `index` name it in messages; without a key, that is a
+ * line. */
 bool enlist(SceneBuild *build, int32_t group, const Recruit *recruit, const char *key, int32_t index);
 
 bool read_agent_table(SceneBuild *build, int32_t group);

@@ -8,8 +8,12 @@
 
 static Points landmarks_of(const Group *group) {
     const Spawn *spawn = group->spawn;
-    return spawn->grid ? spawn->grid->center : spawn->image ? spawn->image->corners : spawn->in_formation ? (Points){group->goal->formation->path.at, 1}
-           : spawn->points.count ? spawn->points : spawn->curve.count ? spawn->curve : spawn->polygon;
+    return spawn->grid           ? spawn->grid->center
+           : spawn->image        ? spawn->image->corners
+           : spawn->in_formation ? (Points){group->goal->formation->path.at, 1}
+           : spawn->points.count ? spawn->points
+           : spawn->curve.count  ? spawn->curve
+                                 : spawn->polygon;
 }
 
 bool choose_origin(SceneBuild *build) {
@@ -27,7 +31,8 @@ bool choose_origin(SceneBuild *build) {
     }
     Point center = {(low.x + high.x) / 2, (low.y + high.y) / 2};
     if (fmax(fabs(center.x), fabs(center.y)) > 8 * ORIGIN_STEP)
-        build->scene->origin = (Point){round(center.x / ORIGIN_STEP) * ORIGIN_STEP, round(center.y / ORIGIN_STEP) * ORIGIN_STEP};
+        build->scene->origin =
+            (Point){round(center.x / ORIGIN_STEP) * ORIGIN_STEP, round(center.y / ORIGIN_STEP) * ORIGIN_STEP};
     return true;
 }
 
@@ -38,7 +43,9 @@ static uint32_t group_seed(const Scenario *scenario, int32_t group) {
 }
 
 static float given_or_drawn(double given, Range range, const Crew *crew, uint32_t purpose) {
-    return (float)(isnan(given) ? range.low + (range.high - range.low) * random_unit(crew->seed, crew->count, purpose) : given);
+    return (float)(isnan(given)
+                       ? range.low + (range.high - range.low) * random_unit(crew->seed, crew->count, purpose)
+                       : given);
 }
 
 /* The agent's own goal, from its table row or its group. NaN if it has none. */
@@ -51,11 +58,15 @@ static Point own_goal(const Group *group, const Recruit *recruit, int32_t member
     return member < goal->points.count ? goal->points.at[member] : recruit->goal;
 }
 
-static bool check_place(SceneBuild *build, const Group *group, const Recruit *recruit, Point goal, const char *key, int32_t index) {
+static bool check_place(SceneBuild *build, const Group *group, const Recruit *recruit, Point goal,
+                        const char *key, int32_t index) {
     const ThrongScene *scene = build->scene;
     bool placed = !isnan(recruit->position.x);
-    bool distant = (placed && !is_in_range(scene, recruit->position)) || (!isnan(goal.x) && !is_in_range(scene, goal));
-    int32_t solid = !placed || distant || errand_of(group) == ERRAND_TRACK ? ON_OPEN_GROUND : solid_at(&scene->ground, local_point(scene, recruit->position));
+    bool distant =
+        (placed && !is_in_range(scene, recruit->position)) || (!isnan(goal.x) && !is_in_range(scene, goal));
+    int32_t solid = !placed || distant || errand_of(group) == ERRAND_TRACK
+                        ? ON_OPEN_GROUND
+                        : solid_at(&scene->ground, local_point(scene, recruit->position));
     if (!distant && solid == ON_OPEN_GROUND)
         return true;
     char path[80], where[48];
@@ -64,9 +75,18 @@ static bool check_place(SceneBuild *build, const Group *group, const Recruit *re
     else
         snprintf(path, sizeof path, "line %d", index);
     if (distant)
-        return refuse_in(&build->source, "%s: the agent or its goal is more than %g km from the middle of the crowd; check that it is in metres", path, MAX_DISTANCE / 1000);
-    snprintf(where, sizeof where, solid == OUTSIDE_BOUNDARY ? "outside the boundary" : solid == STEEP_GROUND ? "on ground that is too steep" : "inside obstacles[%d]", solid);
-    return refuse_in(&build->source, "%s: (%.10g, %.10g) lies %s; move it %s", path, recruit->position.x, recruit->position.y, where, solid == OUTSIDE_BOUNDARY ? "inside" : "out of the obstacle");
+        return refuse_in(&build->source,
+                         "%s: the agent or its goal is more than %g km from the middle of the crowd; check "
+                         "that it is in metres",
+                         path, MAX_DISTANCE / 1000);
+    snprintf(where, sizeof where,
+             solid == OUTSIDE_BOUNDARY ? "outside the boundary"
+             : solid == STEEP_GROUND   ? "on ground that is too steep"
+                                       : "inside obstacles[%d]",
+             solid);
+    return refuse_in(&build->source, "%s: (%.10g, %.10g) lies %s; move it %s", path, recruit->position.x,
+                     recruit->position.y, where,
+                     solid == OUTSIDE_BOUNDARY ? "inside" : "out of the obstacle");
 }
 
 static float first_heading(const ThrongScene *scene, const Group *group, const Crew *crew) {
@@ -74,9 +94,11 @@ static float first_heading(const ThrongScene *scene, const Group *group, const C
     if (goal && goal->formation)
         return angle_of(formation_start(scene, goal->formation).direction);
     if (goal && goal->track.count > 1)
-        return angle_of(subtract(local_point(scene, *ITEM(TrackKey, goal->track, 1)->point.at), local_point(scene, *ITEM(TrackKey, goal->track, 0)->point.at)));
+        return angle_of(subtract(local_point(scene, *ITEM(TrackKey, goal->track, 1)->point.at),
+                                 local_point(scene, *ITEM(TrackKey, goal->track, 0)->point.at)));
     bool anyhow = group->heading.high - group->heading.low > 6.28;
-    return wrap_angle(given_or_drawn(group->spawn->grid && anyhow ? group->spawn->grid->facing : NAN, group->heading, crew, DRAW_HEADING));
+    return wrap_angle(given_or_drawn(group->spawn->grid && anyhow ? group->spawn->grid->facing : NAN,
+                                     group->heading, crew, DRAW_HEADING));
 }
 
 bool enlist(SceneBuild *build, int32_t group_index, const Recruit *recruit, const char *key, int32_t index) {
@@ -87,30 +109,51 @@ bool enlist(SceneBuild *build, int32_t group_index, const Recruit *recruit, cons
     if (!check_place(build, group, recruit, goal, key, index))
         return false;
     Errand errand = errand_of(group);
-    float max_speed = errand == ERRAND_TRACK ? 0 : given_or_drawn(recruit->max_speed, group->max_speed, crew, DRAW_MAX_SPEED), speed = given_or_drawn(recruit->speed, group->speed, crew, DRAW_SPEED);
-    Vec2 position = local_point(scene, recruit->position), aim = isnan(goal.x) ? zero2() : local_point(scene, goal);
-    Vec2 velocity = limit_length(vec2((float)or_else(recruit->velocity.x, 0), (float)or_else(recruit->velocity.y, 0)), scene->scenario->textbook ? ENDLESS : max_speed);
+    float max_speed = errand == ERRAND_TRACK
+                          ? 0
+                          : given_or_drawn(recruit->max_speed, group->max_speed, crew, DRAW_MAX_SPEED),
+          speed = given_or_drawn(recruit->speed, group->speed, crew, DRAW_SPEED);
+    Vec2 position = local_point(scene, recruit->position),
+         aim = isnan(goal.x) ? zero2() : local_point(scene, goal);
+    Vec2 velocity =
+        limit_length(vec2((float)or_else(recruit->velocity.x, 0), (float)or_else(recruit->velocity.y, 0)),
+                     scene->scenario->textbook ? ENDLESS : max_speed);
     bool walks = (group->goal ? errand != ERRAND_NONE : !isnan(goal.x)) && max_speed > 0;
-    Person person = {position.x, position.y, velocity.x, velocity.y, aim.x, aim.y, given_or_drawn(recruit->radius, group->radius, crew, DRAW_RADIUS),
-                     scene->scenario->textbook ? speed : minimum(speed, max_speed), max_speed, first_heading(scene, group, crew), crew->first_id + crew->count,
-                     (uint16_t)group_index, walks ? STATE_WALKING : STATE_STANDING, false};
+    Person person = {position.x,
+                     position.y,
+                     velocity.x,
+                     velocity.y,
+                     aim.x,
+                     aim.y,
+                     given_or_drawn(recruit->radius, group->radius, crew, DRAW_RADIUS),
+                     scene->scenario->textbook ? speed : minimum(speed, max_speed),
+                     max_speed,
+                     first_heading(scene, group, crew),
+                     crew->first_id + crew->count,
+                     (uint16_t)group_index,
+                     walks ? STATE_WALKING : STATE_STANDING,
+                     false};
     scene->blueprint.people[scene->blueprint.count++] = person;
     crew->largest_radius = maximum(crew->largest_radius, person.radius);
     crew->smallest_radius = minimum(crew->smallest_radius, person.radius);
     crew->id_count = ++crew->count;
     if (recruit->enter > 0 && max_speed == 0)
-        return refuse_in(&build->source, "line %d: a pinned agent cannot enter; raise its max_speed, or empty enter", index);
+        return refuse_in(&build->source,
+                         "line %d: a pinned agent cannot enter; raise its max_speed, or empty enter", index);
     return !(recruit->enter > 0) || enter_later(build, recruit->enter);
 }
 
 bool check_total(SceneBuild *build, int32_t group, double count) {
     return build->scene->blueprint.id_count + count <= MAX_AGENTS ||
-           refuse_in(&build->source, "groups[%d].spawn: the count of all agents passes the limit of %d; use fewer", group, MAX_AGENTS);
+           refuse_in(&build->source,
+                     "groups[%d].spawn: the count of all agents passes the limit of %d; use fewer", group,
+                     MAX_AGENTS);
 }
 
 bool make_room(SceneBuild *build, int32_t group, int64_t count) {
     Blueprint *blueprint = &build->scene->blueprint;
-    return check_total(build, group, (double)count) && RESERVE(build->source.arena, blueprint->people, blueprint->count + count, build->source.error);
+    return check_total(build, group, (double)count) &&
+           RESERVE(build->source.arena, blueprint->people, blueprint->count + count, build->source.error);
 }
 
 static bool is_scattered(const Spawn *spawn) {
@@ -120,7 +163,9 @@ static bool is_scattered(const Spawn *spawn) {
 static bool enlist_group(SceneBuild *build, int32_t index) {
     const Spawn *spawn = group_at(build->scene->scenario, index)->spawn;
     if (!is_scattered(spawn))
-        return spawn->file ? read_agent_table(build, index) : isnan(spawn->rate) ? arrange_group(build, index) : enlist_emitter(build, index);
+        return spawn->file          ? read_agent_table(build, index)
+               : isnan(spawn->rate) ? arrange_group(build, index)
+                                    : enlist_emitter(build, index);
     int64_t count;
     bool ok = count_to_scatter(build, index, &count) && make_room(build, index, count);
     for (int32_t n = 0; ok && n < count; n++)
@@ -138,7 +183,9 @@ static bool place_group(SceneBuild *build, int32_t index) {
         return true;
     Point offset = *goal->offset.at;
     if (fmax(fabs(offset.x), fabs(offset.y)) > MAX_DISTANCE)
-        return refuse_in(&build->source, "groups[%d].goal.offset: it is more than %g km; check that it is in metres", index, MAX_DISTANCE / 1000);
+        return refuse_in(&build->source,
+                         "groups[%d].goal.offset: it is more than %g km; check that it is in metres", index,
+                         MAX_DISTANCE / 1000);
     Person *people = scene->blueprint.people + scene->crews[index].first;
     for (Person *person = people; person < people + scene->crews[index].count; person++)
         set_goal(person, add(position_of(person), vec2((float)offset.x, (float)offset.y)));
@@ -152,14 +199,20 @@ bool spawn_people(SceneBuild *build) {
         return false;
     for (int32_t index = 0; index < scenario->groups.count; index++) {
         Crew *crew = &scene->crews[index];
-        *crew = (Crew){.first = scene->blueprint.count, .first_id = scene->blueprint.id_count, .seed = group_seed(scenario, index), .smallest_radius = ENDLESS};
+        *crew = (Crew){.first = scene->blueprint.count,
+                       .first_id = scene->blueprint.id_count,
+                       .seed = group_seed(scenario, index),
+                       .smallest_radius = ENDLESS};
         if (!enlist_group(build, index))
             return false;
         arena_free(&build->scratch);
         scene->blueprint.id_count += crew->id_count;
         const Goal *goal = group_at(scenario, index)->goal;
         if (goal && goal->points.count > 0 && goal->points.count != crew->id_count)
-            return refuse_in(&build->source, "groups[%d].goal.points: there are %d for %d agents; give one each, or use \"point\"", index, goal->points.count, crew->id_count);
+            return refuse_in(
+                &build->source,
+                "groups[%d].goal.points: there are %d for %d agents; give one each, or use \"point\"", index,
+                goal->points.count, crew->id_count);
     }
     for (int32_t index = 0; index < scenario->groups.count; index++)
         if (is_scattered(group_at(scenario, index)->spawn) && !place_group(build, index))

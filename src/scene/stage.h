@@ -21,7 +21,9 @@ typedef struct Stagecraft {
 } Stagecraft;
 
 /* Adds one element to an array of the stagecraft. False if memory runs out. */
-#define PUSH(build, array, count, ...) (RESERVE((build)->source.arena, (build)->craft->array, (count) + 1, (build)->source.error) && ((build)->craft->array[(count)++] = (__VA_ARGS__), true))
+#define PUSH(build, array, count, ...)                                                                       \
+    (RESERVE((build)->source.arena, (build)->craft->array, (count) + 1, (build)->source.error) &&            \
+     ((build)->craft->array[(count)++] = (__VA_ARGS__), true))
 
 static inline Staging *staging_of(SceneBuild *build) {
     return &build->scene->blueprint.step.staging;

@@ -3,11 +3,11 @@
 #include "elementary.h"
 #include "scene/scene.h"
 
-#define MIN_STEP_RATE 20.0   /* Hz: steering is smooth from here up */
-#define MAX_STEP_RATE 500.0  /* Hz */
-#define STRIDE_SHARE 0.5     /* of its radius: the farthest that an agent moves in a step */
-#define TURN_TIME 0.5        /* s between slow decisions */
-#define LOOK_TIME 0.1 /* s between looks for those whom a cue watches */
+#define MIN_STEP_RATE 20.0  /* Hz: steering is smooth from here up */
+#define MAX_STEP_RATE 500.0 /* Hz */
+#define STRIDE_SHARE 0.5    /* of its radius: the farthest that an agent moves in a step */
+#define TURN_TIME 0.5       /* s between slow decisions */
+#define LOOK_TIME 0.1       /* s between looks for those whom a cue watches */
 #define FORMATION_HURRY 1.5f
 #define SIZE_RATIO 2.5f      /* of radii within a size class */
 #define RESTING_DENSITY 0.5f /* the share of the ground that a crowd at rest covers */
@@ -42,15 +42,32 @@ static void configure_role(ThrongScene *scene, int32_t index) {
     const Crew *crew = &scene->crews[part->group];
     Role *role = &scene->roles[index];
     Errand errand = errand_of(part);
-    *role = (Role){.group = part->group, .clip = part->clip, .first_id = crew->first_id, .seed = crew->seed, .member_count = crew->id_count,
-                       .radii = {(float)part->radius.low, (float)part->radius.high}, .speeds = {(float)part->speed.low, (float)part->speed.high},
-                       .max_speeds = {(float)part->max_speed.low, (float)part->max_speed.high}, .delays = {(float)part->delay.low, (float)part->delay.high},
-                       .errand = errand, .goal = part->goal == group_at(scene->scenario, part->group)->goal ? part->group : index, .loops = part->goal && part->goal->loop,
-                       .leader = -1, .hurry = errand == ERRAND_FORMATION ? FORMATION_HURRY : 1, .priority = (float)part->priority, .tilt = (float)part->tilt,
-                       .model = part->model, .steering = part->steering, .policy = -1, .leaves = part->on_arrival == ARRIVAL_LEAVE,
-                       .slows_in_crowds = part->slow_in_crowds && errand != ERRAND_FORMATION, .goes_straight = part->navigation == NAVIGATION_STRAIGHT,
-                       .acceleration_time = (float)part->acceleration_time, .inverse_stride = (float)(1 / part->stride),
-                       .gathering_radius = crew->largest_radius * root((float)crew->id_count / RESTING_DENSITY), .exit_crowding = (float)part->exit_crowding};
+    *role = (Role){.group = part->group,
+                   .clip = part->clip,
+                   .first_id = crew->first_id,
+                   .seed = crew->seed,
+                   .member_count = crew->id_count,
+                   .radii = {(float)part->radius.low, (float)part->radius.high},
+                   .speeds = {(float)part->speed.low, (float)part->speed.high},
+                   .max_speeds = {(float)part->max_speed.low, (float)part->max_speed.high},
+                   .delays = {(float)part->delay.low, (float)part->delay.high},
+                   .errand = errand,
+                   .goal = part->goal == group_at(scene->scenario, part->group)->goal ? part->group : index,
+                   .loops = part->goal && part->goal->loop,
+                   .leader = -1,
+                   .hurry = errand == ERRAND_FORMATION ? FORMATION_HURRY : 1,
+                   .priority = (float)part->priority,
+                   .tilt = (float)part->tilt,
+                   .model = part->model,
+                   .steering = part->steering,
+                   .policy = -1,
+                   .leaves = part->on_arrival == ARRIVAL_LEAVE,
+                   .slows_in_crowds = part->slow_in_crowds && errand != ERRAND_FORMATION,
+                   .goes_straight = part->navigation == NAVIGATION_STRAIGHT,
+                   .acceleration_time = (float)part->acceleration_time,
+                   .inverse_stride = (float)(1 / part->stride),
+                   .gathering_radius = crew->largest_radius * root((float)crew->id_count / RESTING_DENSITY),
+                   .exit_crowding = (float)part->exit_crowding};
     scene->blueprint.scripted |= part->delay.high > 0 || part->states.count > 0;
     scene->blueprint.step.staging.ranked |= part->priority != 0;
     model_info(part->steering)->configure(part->model_settings[part->steering], role);

@@ -32,7 +32,9 @@ static void schema_of_value(const Setting *setting, int indent, Buffer *out) {
         break;
     case SETTING_INTEGERS:
     case SETTING_TEXTS:
-        buffer_print(out, "\"type\": \"array\", \"minItems\": %.0f, \"maxItems\": %.0f, \"items\": {\"type\": \"%s\"}", low, high, setting->type == SETTING_TEXTS ? "string" : "integer");
+        buffer_print(
+            out, "\"type\": \"array\", \"minItems\": %.0f, \"maxItems\": %.0f, \"items\": {\"type\": \"%s\"}",
+            low, high, setting->type == SETTING_TEXTS ? "string" : "integer");
         break;
     case SETTING_RANGE:
         buffer_print(out,
@@ -99,8 +101,8 @@ static void describe_value(const Setting *setting, Buffer *out) {
                                         [SETTING_BOOLEAN] = "`true`, `false`",
                                         [SETTING_CHOICE] = "",
                                         [SETTING_TEXT] = "text",
-[SETTING_INTEGERS] = "%.0f to %.0f whole numbers",
-[SETTING_TEXTS] = "%.0f to %.0f names",
+                                        [SETTING_INTEGERS] = "%.0f to %.0f whole numbers",
+                                        [SETTING_TEXTS] = "%.0f to %.0f names",
                                         [SETTING_RANGE] = "a number or `[low, high]`, %.16g to %.16g",
                                         [SETTING_TRIPLE] = "`[x, y, z]`",
                                         [SETTING_POINT] = "`[x, y]`",
@@ -116,7 +118,9 @@ static void describe_value(const Setting *setting, Buffer *out) {
         buffer_print(out, " %s", setting->unit);
 }
 
-enum { MAX_TABLES = 128 };
+enum {
+    MAX_TABLES = 128
+};
 
 /* A table that several keys use is listed once. */
 typedef struct Listed {
@@ -126,9 +130,14 @@ typedef struct Listed {
 
 /* One that inherits only names the keys that it shares with its owner. */
 static void list_inherited(const SettingTable *table, Buffer *out) {
-    buffer_print(out, "\n## %s\n\n`%s` is required. %s It may also have", table->title, table->settings->name, table->settings->help);
+    buffer_print(out, "\n## %s\n\n`%s` is required. %s It may also have", table->title, table->settings->name,
+                 table->settings->help);
     for (int n = 1; n < table->count; n++)
-        buffer_print(out, "%s`%s`", n == 1 ? " " : n + 1 < table->count ? ", " : " and ", table->settings[n].name);
+        buffer_print(out, "%s`%s`",
+                     n == 1                 ? " "
+                     : n + 1 < table->count ? ", "
+                                            : " and ",
+                     table->settings[n].name);
     buffer_add_text(out, ".\n");
 }
 

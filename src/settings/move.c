@@ -4,7 +4,8 @@
 #include "settings/settings.h"
 
 void move_points(const SettingTable *table, void *block, Point offset) {
-    for (const Setting *setting = table->settings; block && setting < table->settings + table->count; setting++) {
+    for (const Setting *setting = table->settings; block && setting < table->settings + table->count;
+         setting++) {
         void *field = (char *)block + setting->offset;
         if ((setting->type == SETTING_POINT || setting->type == SETTING_POINTS) && !setting->relative) {
             const Points *points = field;

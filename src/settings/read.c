@@ -145,39 +145,54 @@ static bool read_string(const Source *source, const Place *place, const Setting 
 static bool read_object(const Source *source, const Place *place, const SettingTable *table,
                         const cJSON *object, char *block);
 
-static bool read_value(const Source *source, const Place *place, const Setting *setting, const cJSON *item, void *field, const char *owner);
+static bool read_value(const Source *source, const Place *place, const Setting *setting, const cJSON *item,
+                       void *field, const char *owner);
 
-static bool read_element(const Source *source, const Place *place, const Setting *setting, const cJSON *item, void *element) {
+static bool read_element(const Source *source, const Place *place, const Setting *setting, const cJSON *item,
+                         void *element) {
     static const Setting name = {.low = 1, .high = 255};
     static const Setting whole = {.type = SETTING_INTEGER, .high = INT32_MAX};
     int32_t choice;
     if (setting->type == SETTING_INTEGERS)
         return read_value(source, place, &whole, item, element, NULL);
     if (setting->type == SETTING_TEXTS)
-        return (!setting->choices || read_choice(source, place, setting, item, &choice)) && read_string(source, place, &name, item, element);
-    return setting->table ? read_object(source, place, setting->table, item, element) : read_point(source, place, item, element);
+        return (!setting->choices || read_choice(source, place, setting, item, &choice)) &&
+               read_string(source, place, &name, item, element);
+    return setting->table ? read_object(source, place, setting->table, item, element)
+                          : read_point(source, place, item, element);
 }
 
-static bool read_list(const Source *source, const Place *place, const Setting *setting, const cJSON *array, List *list, const char *owner) {
+static bool read_list(const Source *source, const Place *place, const Setting *setting, const cJSON *array,
+                      List *list, const char *owner) {
     bool texts = setting->type == SETTING_TEXTS;
     if (!cJSON_IsArray(array))
-        return refuse_type(source, place, array, setting->table ? "a list, [{...}, {...}]" : texts ? "a list of names in quotes" : setting->type == SETTING_INTEGERS ? "a list of whole numbers" : "a list of points, [[x, y], [x, y]]");
+        return refuse_type(source, place, array,
+                           setting->table                      ? "a list, [{...}, {...}]"
+                           : texts                             ? "a list of names in quotes"
+                           : setting->type == SETTING_INTEGERS ? "a list of whole numbers"
+                                                               : "a list of points, [[x, y], [x, y]]");
     list->count = cJSON_GetArraySize(array);
     if (list->count < setting->low || list->count > setting->high)
-        return refuse_place(source, place, "the list holds %d; give from %.0f to %.0f", list->count, setting->low, setting->high);
-    size_t size = setting->table ? setting->table->size : texts ? sizeof(char *) : setting->type == SETTING_INTEGERS ? sizeof(int64_t) : sizeof(Point);
+        return refuse_place(source, place, "the list holds %d; give from %.0f to %.0f", list->count,
+                            setting->low, setting->high);
+    size_t size = setting->table                      ? setting->table->size
+                  : texts                             ? sizeof(char *)
+                  : setting->type == SETTING_INTEGERS ? sizeof(int64_t)
+                                                      : sizeof(Point);
     list->items = arena_allocate(source->arena, (size_t)list->count, size, source->error);
     for (int32_t n = 0; list->items && setting->table && setting->table->inherits && n < list->count; n++)
         memcpy((char *)list->items + (size_t)n * size, owner, size);
     const cJSON *item = array->child;
     for (int32_t n = 0; list->items && n < list->count; n++, item = item->next)
-        if (!read_element(source, &(Place){place, NULL, n}, setting, item, (char *)list->items + (size_t)n * size))
+        if (!read_element(source, &(Place){place, NULL, n}, setting, item,
+                          (char *)list->items + (size_t)n * size))
             return false;
     return list->items != NULL;
 }
 
-static bool read_value(const Source *source, const Place *place, const Setting *setting, const cJSON *item, void *field, const char *owner) {
- double number = 0;
+static bool read_value(const Source *source, const Place *place, const Setting *setting, const cJSON *item,
+                       void *field, const char *owner) {
+    double number = 0;
     List list = {0};
     Points *points = field;
     bool read = false;
@@ -274,7 +289,8 @@ static bool read_object(const Source *source, const Place *place, const SettingT
         const Setting *setting = &table->settings[n];
         Place inner = {place, setting->name, 0};
         if (given[n] ? !read_value(source, &inner, setting, given[n], block + setting->offset, block)
-                     : (setting->required || !table->inherits) && !read_absent(source, &inner, setting, block + setting->offset))
+                     : (setting->required || !table->inherits) &&
+                           !read_absent(source, &inner, setting, block + setting->offset))
             return false;
     }
     return check_alternatives(source, place, table, given);

@@ -33,19 +33,19 @@ typedef struct List {
 
 /* Each names the C type that it fills. An absent number is NaN; anything else that is absent is zero. */
 typedef enum SettingType {
-    SETTING_NUMBER,  /* double */
-    SETTING_INTEGER, /* int64_t */
+    SETTING_NUMBER,   /* double */
+    SETTING_INTEGER,  /* int64_t */
     SETTING_INTEGERS, /* List of int64_t, from 0 */
-    SETTING_BOOLEAN, /* bool */
-    SETTING_CHOICE,  /* int32_t */
-    SETTING_TEXT,    /* const char * */
-    SETTING_TEXTS, /* Texts; from the choices, if there are any */
-    SETTING_RANGE,   /* Range */
-    SETTING_TRIPLE,  /* double[3] */
-    SETTING_POINT,   /* Points, holding one */
-    SETTING_POINTS,  /* Points */
-    SETTING_OBJECT,  /* a pointer to the table's struct */
-    SETTING_LIST,    /* List of the table's struct */
+    SETTING_BOOLEAN,  /* bool */
+    SETTING_CHOICE,   /* int32_t */
+    SETTING_TEXT,     /* const char * */
+    SETTING_TEXTS,    /* Texts; from the choices, if there are any */
+    SETTING_RANGE,    /* Range */
+    SETTING_TRIPLE,   /* double[3] */
+    SETTING_POINT,    /* Points, holding one */
+    SETTING_POINTS,   /* Points */
+    SETTING_OBJECT,   /* a pointer to the table's struct */
+    SETTING_LIST,     /* List of the table's struct */
 } SettingType;
 
 typedef struct Setting {
@@ -59,7 +59,7 @@ typedef struct Setting {
     const struct SettingTable *table;
     SettingType type;
     bool required;
-    bool relative; /* points that do not move with the scene */
+    bool relative;    /* points that do not move with the scene */
     bool alternative; /* exactly one of a table's alternatives must be given */
 } Setting;
 
@@ -68,7 +68,8 @@ typedef struct SettingTable {
     size_t size;
     const Setting *settings;
     int count;
-    bool inherits; /* a block in a list starts as a copy of the one that holds the list, and has no defaults */
+    bool
+        inherits; /* a block in a list starts as a copy of the one that holds the list, and has no defaults */
 } SettingTable;
 
 #define SETTING(Struct, member, kind, ...)                                                                   \

@@ -95,7 +95,7 @@ class Shot:
         frame, ids = (np.array(columns[name], int) for name in ("frame", "id"))
         assert np.all(np.diff(frame * (ids.max() + 1) + ids) > 0), "rows are not in order"
         for name in header[2:]:
-            textual = name in ("group", "state")
+            textual = name in ("group", "state", "clip")
             values = np.full(
                 (frame.max() + 1, ids.max() + 1), "" if textual else np.nan, object if textual else float
             )

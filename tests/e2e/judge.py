@@ -4,9 +4,11 @@ import numpy as np
 
 
 def segments_of(scenario):
-    """Rows of x1, y1, x2, y2 and thickness."""
+    """Rows of x1, y1, x2, y2 and thickness, for the walls that are drawn and do not move."""
     rows = []
     for shape in [{"polygon": scenario.get("boundary", [])}, *scenario.get("obstacles", [])]:
+        if {"keys", "open", "mesh", "mask"} & set(shape):
+            continue
         if "circle" in shape:
             rows.append([*shape["circle"]["center"] * 2, shape["circle"]["radius"]])
         else:
@@ -32,7 +34,7 @@ def deepest_overlap(shot, first_frame=0):
         z, r = places[present] @ [1, 1j], radii[present]
         overlap = 1 - abs(z[:, None] - z) / (r[:, None] + r)
         np.fill_diagonal(overlap, 0)
-        deepest = max(deepest, overlap.max())
+        deepest = max(deepest, overlap.max(initial=0))
     return deepest
 
 
@@ -40,9 +42,10 @@ def assert_sound(shot, settle=0):
     """Walls, bodies, speed and turning. Overlap counts from `settle` seconds on."""
     fps = shot.scenario.get("fps", 24)
     for group_number, group in enumerate(shot.scenario["groups"]):
-        members = shot.group[0] == group.get("name", f"group{group_number}")
-        assert np.nanmax(shot.strides[:, members]) * fps <= np.max(group.get("max_speed", 2)) * 1.01 + 0.02
-        if group.get("on_arrival") != "leave":
+        members = (shot.group == group.get("name", f"group{group_number}")).any(axis=0)
+        fastest = max(np.max(part.get("max_speed", 2)) for part in [group, *group.get("states", [])])
+        assert np.nanmax(shot.strides[:, members]) * fps <= fastest * 1.01 + 0.02
+        if group.get("on_arrival") != "leave" and not {"rate", "file"} & set(group.get("spawn", [])):
             assert len(shot.x) == shot.scenario["frames"] + 1 and shot.present[:, members].all()
     turns = np.abs((np.diff(shot.heading, axis=0) + np.pi) % (2 * np.pi) - np.pi)
     assert np.nanmax(turns) * fps <= np.radians(460)

@@ -60,7 +60,7 @@ def test_broken_text(text, words):
             'groups[0].orca.max_neighbours: unknown key "max_neighbours"; did you mean "max_neighbors"',
         ),
         ("groups[0].spawn.count=null", "groups[0].spawn.count: this key is missing"),
-        ("groups[0].spawn.points=[[0, 9]]", "groups[0].spawn: give exactly one of points, polygon or file"),
+        ("groups[0].spawn.points=[[0, 9]]", "groups[0].spawn: give exactly one of points, polygon, file"),
         (
             "groups[0].spawn.polygon=[[0, 0], [1, 1], [2, 2]]",
             "groups[0].spawn.polygon: the points lie on one line",

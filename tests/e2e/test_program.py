@@ -122,7 +122,11 @@ def test_bench_reports_stages_and_never_times_the_stand_in():
     results = json.loads(throng(*options, "--json", env=STANDIN).stdout)["results"]
     assert [row["agents"] for row in results if row["backend"] == "scalar"] == [100, 300]
     for row in results:
-        assert row["frame_ms"] is None if row["backend"] == "cuda" else min(row["stage_ms"].values()) > 0
+        assert (
+            row["frame_ms"] is None
+            if row["backend"] == "cuda"
+            else sum(ms > 0 for ms in row["stage_ms"].values()) == 8
+        )
     assert re.search(r"300 cuda +agrees; not timed", throng(*options, env=STANDIN).stdout)
 
 
@@ -151,7 +155,10 @@ def test_the_shared_library_exports_the_header_and_needs_no_cuda():
     symbols = subprocess.check_output(
         ["nm", "-D", "--defined-only", "-j", BUILD / "libthrong.so"], text=True
     ).split()
-    declared = re.findall(r"THRONG_API[^;(]*?(throng_\w+)\(", (ROOT / "include/throng/throng.h").read_text())
+    declared = re.findall(
+        r"THRONG_API[^;(]*?(throng_\w+)\(",
+        "".join(path.read_text() for path in (ROOT / "include/throng").iterdir()),
+    )
     assert sorted(symbols) == sorted(declared)
     assert "cuda" not in subprocess.check_output(
         ["objdump", "-p", BUILD / "libthrong.so"], text=True

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness import ROOT, simulate, throng
+from harness import ROOT, simulate, slow, throng
 from judge import arrival_times, assert_at_rest, assert_sound, is_inside
 
 SCENES = ROOT / "tests/scenes"
@@ -31,7 +31,7 @@ def judge_walk(shot, expected, patience=1):
     assert "warns" in expected or shot.warnings == ""
 
 
-WALKS = [name for name in EXPECTED if name.startswith("walk")]
+WALKS = [name for name in EXPECTED if name.startswith(("walk", "shot"))]
 
 
 @pytest.mark.parametrize("name", WALKS)
@@ -41,12 +41,16 @@ def test_walk(name):
     assert Path("scalar.csv").read_bytes() == Path("shot.csv").read_bytes()
 
 
+@pytest.mark.parametrize(
+    "model",
+    ["social_force", pytest.param("data_driven", marks=slow), pytest.param("orca_policy", marks=slow)],
+)
 @pytest.mark.parametrize("name", WALKS)
-def test_walk_by_social_force(name):
+def test_walk_by_other_models(name, model):
     scene = json.loads((SCENES / f"{name}.json").read_text())
     scene["frames"] = scene["frames"] * 3 // 2
     for group in scene["groups"]:
-        group["model"] = "social_force"
+        group["model"] = model
     Path("scene.json").write_text(json.dumps(scene))
     judge_walk(simulate("scene.json"), EXPECTED[name], patience=1.5)
 

@@ -331,10 +331,22 @@ CUresult cuLaunchKernel(CUfunction f, unsigned int gridDimX, unsigned int gridDi
     size_t size = *(const size_t *)extra[3];
     REQUIRE(size == f->kernel->argument_size && size <= MAX_ARGUMENT_BYTES,
             CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES);
-    void *argument = malloc(size);
-    REQUIRE(argument, CUDA_ERROR_OUT_OF_MEMORY);
+    Work work = {WORK_KERNEL,     f->kernel, gridDimX, blockDimX, .threads_meet = f->threads_meet,
+                 .from = extra[1]};
+    return launch_work(hStream, work) ? CUDA_SUCCESS : CUDA_ERROR_OUT_OF_MEMORY;
+}
+
+bool may_proceed(void) {
+    __attribute__((cleanup(end_turn))) CUresult refusal = begin_turn(true, true);
+    return refusal == CUDA_SUCCESS;
+}
+
+bool launch_work(CUstream stream, Work work) {
+    void *argument = malloc(work.kernel->argument_size);
+    if (!argument)
+        return false;
+    work.from = memcpy(argument, work.from, work.kernel->argument_size);
     throng_standin.launches++;
-    enqueue(hStream, (Work){WORK_KERNEL, f->kernel, gridDimX, blockDimX, .threads_meet = f->threads_meet,
-                            .from = memcpy(argument, extra[1], size)});
-    return CUDA_SUCCESS;
+    enqueue(stream, work);
+    return true;
 }

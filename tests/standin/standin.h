@@ -25,7 +25,7 @@ typedef struct Standin {
 extern STANDIN_EXPORT Standin throng_standin;
 
 /* A mistake that a real driver might let pass. It prints the reason and aborts. */
-__attribute__((noreturn, format(printf, 1, 2))) void misuse(const char *format, ...);
+STANDIN_EXPORT __attribute__((noreturn, format(printf, 1, 2))) void misuse(const char *format, ...);
 
 /* ---- kernels.cpp ---- */
 
@@ -48,7 +48,7 @@ typedef struct Index {
     unsigned x;
 } Index;
 
-extern Index threadIdx, blockIdx;
+extern STANDIN_EXPORT Index threadIdx, blockIdx;
 
 /* A kernel whose threads never meet needs no fibers. */
 void run_grid(const HostKernel *kernel, const void *argument, unsigned blocks, unsigned threads,
@@ -60,7 +60,7 @@ int32_t shuffle_up(unsigned mask, int32_t value, unsigned reach);
 
 void *allocate_guarded(size_t size, bool pinned);
 bool free_guarded(void *memory, bool pinned);
-bool is_allocated(const void *memory, size_t size, bool pinned);
+STANDIN_EXPORT bool is_allocated(const void *memory, size_t size, bool pinned);
 size_t device_bytes(void);
 
 /* Device memory can be touched only between these. Closing looks for writes just outside each allocation. */
@@ -95,6 +95,13 @@ struct CUstream_st {
 /* Nothing runs until somebody waits for it. */
 void enqueue(struct CUstream_st *stream, Work work);
 void drain(struct CUstream_st *stream);
+
+/* ---- driver.c, for cublas.c too ---- */
+
+/* Counts a call. False if it is made to fail, or has no context. */
+STANDIN_EXPORT bool may_proceed(void);
+/* Queues a kernel with a copy of its argument. */
+STANDIN_EXPORT bool launch_work(struct CUstream_st *stream, Work work);
 
 #ifdef __cplusplus
 }

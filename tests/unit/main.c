@@ -17,6 +17,8 @@ static const struct {
     {"linear_program", add_linear_program_tests, false},
     {"orca", add_orca_tests, false},
     {"navigation", add_navigation_tests, false},
+    {"samples", add_samples_tests, false},
+    {"network", add_network_tests, true},
     {"sort", add_sort_tests, true},
     {"nearest", add_nearest_tests, true},
     {"parity", add_parity_tests, true},

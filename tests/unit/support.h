@@ -4,6 +4,9 @@
 #include <check.h>
 #undef fail /* Check's old name for ck_abort_msg */
 
+#include <stdio.h>
+#include <throng/studio.h>
+
 #include "core/world.h"
 #include "scene/scene.h"
 
@@ -43,6 +46,8 @@ void add_nearest_tests(TCase *tests);
 void add_parity_tests(TCase *tests);
 void add_state_tests(TCase *tests);
 void add_navigation_tests(TCase *tests);
+void add_samples_tests(TCase *tests);
+void add_network_tests(TCase *tests);
 void add_api_tests(TCase *tests);
 void add_cuda_tests(TCase *tests);
 void add_standin_tests(TCase *tests);

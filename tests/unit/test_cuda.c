@@ -15,26 +15,27 @@ static ThrongWorld *cuda_world(ThrongScene *scene, ThrongError *error) {
         scene, &(ThrongWorldOptions){.size = sizeof(ThrongWorldOptions), .backend = "cuda"}, error);
 }
 
-static ThrongScene *plain_scene(bool textbook) {
+static ThrongScene *plain_scene(bool textbook, const char *model) {
     return scene_from("{'version': 1, 'frames': 0, 'textbook': %s, 'groups': [{'spawn': {'polygon': [[0, 0], "
-                      "[20, 0], [20, 20]], 'count': 130}, 'goal': {'offset': [9, 0]}}]}",
-                      textbook ? "true" : "false");
+                      "[20, 0], [20, 20]], 'count': 130}, 'goal': {'offset': [9, 0]}, 'model': '%s'}]}",
+                      textbook ? "true" : "false", model);
 }
 
 START_TEST(a_step_only_queues_and_only_the_frame_comes_back) {
     Standin *standin = find_standin();
-    ThrongScene *scene = plain_scene(_i);
+    ThrongScene *scene = plain_scene(_i == 1, _i == 2 ? "orca_policy" : _i == 3 ? "data_driven" : "orca");
+    static const int launches[] = {11, 9, 25, 14}; /* six of them sort */
     ThrongWorld *world = cuda_world(scene, NULL);
     ThrongFrame frame = THRONG_INIT(ThrongFrame);
     ck_assert(throng_world_fetch_frame(world, &frame, NULL));
     Standin before = *standin;
     ck_assert(throng_world_advance(world, NULL));
-    ck_assert_int_eq(standin->launches - before.launches, _i ? 9 : 11); /* six of them sort */
+    ck_assert_int_eq(standin->launches - before.launches, launches[_i]);
     ck_assert(throng_world_request_frame(world, false, NULL) && throng_world_advance(world, NULL));
     ck_assert_int_eq(standin->waits, before.waits);
     ck_assert(throng_world_fetch_frame(world, &frame, NULL));
     ck_assert_int_eq(standin->waits, before.waits + 1);
-    ck_assert_int_eq(standin->bytes_down - before.bytes_down, 16 + 130 * 48);
+    ck_assert_int_eq(standin->bytes_down - before.bytes_down, 131 * 64);
     ck_assert(standin->bytes_up == before.bytes_up && standin->allocations == before.allocations &&
               standin->context_depth == 0);
     throng_world_destroy(world);
@@ -61,7 +62,7 @@ static void assert_nothing_is_left(const Standin *standin) {
 
 START_TEST(any_call_may_fail_without_a_crash_or_a_leak) {
     Standin *standin = find_standin();
-    ThrongScene *scene = plain_scene(false);
+    ThrongScene *scene = plain_scene(false, "orca_policy");
     ThrongError error;
     long long calls, unused;
     ck_assert(short_shot(scene, &error, &calls) && calls > 80);
@@ -96,7 +97,7 @@ START_TEST(running_out_of_device_memory_is_an_error) {
 END_TEST
 
 void add_cuda_tests(TCase *tests) {
-    tcase_add_loop_test(tests, a_step_only_queues_and_only_the_frame_comes_back, 0, 2);
+    tcase_add_loop_test(tests, a_step_only_queues_and_only_the_frame_comes_back, 0, 4);
     tcase_add_test(tests, any_call_may_fail_without_a_crash_or_a_leak);
     tcase_add_test(tests, running_out_of_device_memory_is_an_error);
 }

@@ -65,7 +65,7 @@ START_TEST(a_wall_plane_is_safe_and_keeps_a_safe_velocity) {
         Self self = {.motion.velocity = random_vector(&seed, 2), .body.radius = 0.3f};
         if (wall.distance - thickness < 0.31f)
             continue;
-        Plane plane = wall_plane(&self, &wall, 1 / 1.5f);
+        Plane plane = wall_plane(self.motion.velocity, self.body.radius, &wall, 1 / 1.5f);
         ck_assert_float_le(violation(plane, zero2()), 0);
         ck_assert_float_ge(clearance_along(&wall, scale(permitted_by(plane, random_vector(&seed, 3)), 1.5f)),
                            0.299f);

@@ -10,7 +10,7 @@ static uint64_t finish(World *world) {
     ThrongFrame frame = run_frames(world, 1 + (STEPS - 1) / world->blueprint->steps_a_frame - world->frame);
     uint64_t bits =
         hash_bytes(world_checksum(world), frame.agents, (size_t)frame.count * sizeof *frame.agents);
-    ck_assert_int_lt(frame.count, world->blueprint->count);
+    ck_assert_int_lt(frame.count, world->blueprint->id_count);
     close_test_world(world);
     return bits;
 }
@@ -23,10 +23,26 @@ static ThrongScene *textbook_scene(void) {
                       "'goal': {'point': [4, 0]}, 'on_arrival': 'leave'}]}");
 }
 
+static ThrongScene *directed_scene(void) {
+    return scene_from("{'version': 1, 'frames': 0, 'obstacles': [{'circle': {'center': [6, 0], 'radius': "
+                      "1}}, {'wall': [[0, 6], [6, 6]], 'open': [{'from': 4}]},"
+                      "{'polygon': [[-9, -1], [-6, -1], [-6, 1], [-9, 1]], 'keys': [{'time': 0}, {'time': 6, "
+                      "'offset': [12, 3], 'angle': 1}]}], 'sinks': [{'polygon': [[0, 7], [9, 7], [0, 9]]}],"
+                      "'groups': [{'name': 'hero', 'goal': {'track': [{'time': 0, 'point': [9, 5]}, {'time': "
+                      "8, 'point': [-5, -5]}]}},"
+                      "{'spawn': {'in_formation': true, 'count': 30}, 'priority': 1, 'goal': {'formation': "
+                      "{'path': [[0, -1], [12, 0]], 'shapes': [{}, {'kind': 'ring', 'at': 1, 'takes': 4}]}}},"
+                      "{'spawn': {'polygon': [[-4, 3], [6, 3], [6, 5], [-4, 5]], 'rate': 12, 'count': 70}, "
+                      "'goal': {'path': {'points': [[0, 4], [3, 9]]}}, 'model': 'data_driven', "
+                      "'data_driven': {'attraction': 'clusters'},"
+                      " 'states': [{'name': 'run', 'goal': {'flee': {'group': 'hero'}}, 'model': 'orca'}], "
+                      "'cues': [{'near': {'group': 'hero'}, 'become': 'run', 'delay': [0, 1]}]}]}");
+}
+
 START_TEST(every_backend_gives_the_scalar_bits) {
     static const int threads[] = {1, 2, 7};
-    ThrongScene *scene = _i % 2 ? textbook_scene() : busy_scene();
-    int backend = _i / 2;
+    ThrongScene *scene = _i % 3 == 0 ? busy_scene() : _i % 3 == 1 ? textbook_scene() : directed_scene();
+    int backend = _i / 3;
     World world;
     open_test_world(&world, scene, 0, 1);
     uint64_t expected = finish(&world);
@@ -61,6 +77,8 @@ START_TEST(the_checksum_sees_every_field) {
     World world;
     open_test_world(&world, scene, 0, 1);
     for (Field field = 0; field < FIELD_COUNT; field++) {
+        if (!world.step.agents[field])
+            continue;
         uint64_t before = world_checksum(&world);
         float *word = &world.step.agents[field][700].a;
         *word = from_bits(to_bits(*word) ^ 1);
@@ -72,7 +90,7 @@ START_TEST(the_checksum_sees_every_field) {
 END_TEST
 
 void add_parity_tests(TCase *tests) {
-    tcase_add_loop_test(tests, every_backend_gives_the_scalar_bits, 0, 2 * BACKEND_COUNT);
+    tcase_add_loop_test(tests, every_backend_gives_the_scalar_bits, 0, 3 * BACKEND_COUNT);
 }
 
 void add_state_tests(TCase *tests) {

@@ -104,7 +104,8 @@ static void run_share(void *context, int32_t worker) {
 }
 
 static void share_out(Backend *backend, SharedWork work, void *context) {
-    parallel_for(backend->threads, backend->threads, run_share, &(Sharing){(CpuBackend *)backend, work, context});
+    parallel_for(backend->threads, backend->threads, run_share,
+                 &(Sharing){(CpuBackend *)backend, work, context});
 }
 
 static const BackendOps CPU_OPS = {
@@ -134,8 +135,11 @@ Backend *cpu_open(const CpuVariant *variant, int threads, ThrongError *error) {
     CpuBackend *cpu;
     if (!ALLOCATE(&arena, cpu, 1, error))
         return NULL;
-    cpu->base =
-        (Backend){.ops = &CPU_OPS, .name = variant->name, .threads = usable_threads(threads), .tile_floats = 1 << 16, .arena = arena};
+    cpu->base = (Backend){.ops = &CPU_OPS,
+                          .name = variant->name,
+                          .threads = usable_threads(threads),
+                          .tile_floats = 1 << 16,
+                          .arena = arena};
     cpu->variant = variant;
     processor_name(cpu->base.device, sizeof cpu->base.device);
     return &cpu->base;

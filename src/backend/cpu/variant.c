@@ -50,10 +50,10 @@ KERNEL_FN Batch dequeue(const int32_t *queue, int32_t first, int32_t count) {
         }                                                                                                    \
     }
 
-#define ROW_LOOP(name, extent) \
-    static void run_##name(const Step *step, int32_t begin, int32_t end) { \
-        for (int32_t row = begin; row < end; row++) \
-            name(step, row, 0, LANES); \
+#define ROW_LOOP(name, extent)                                                                               \
+    static void run_##name(const Step *step, int32_t begin, int32_t end) {                                   \
+        for (int32_t row = begin; row < end; row++)                                                          \
+            name(step, row, 0, LANES);                                                                       \
     }
 
 #define TABLE_ENTRY(name, ...) [KERNEL_##name] = run_##name,
@@ -73,7 +73,8 @@ KERNEL_FN Batch dequeue(const int32_t *queue, int32_t first, int32_t count) {
 KERNEL_LIST(BATCH_LOOP, QUEUED_LOOP, SINGLE_LOOP, ROW_LOOP)
 
 #define DEFINE_VARIANT(name)                                                                                 \
-    const CpuVariant cpu_variant_##name = {#name, {KERNEL_LIST(TABLE_ENTRY, TABLE_ENTRY, SINGLE_ENTRY, TABLE_ENTRY)}}
+    const CpuVariant cpu_variant_##name = {                                                                  \
+        #name, {KERNEL_LIST(TABLE_ENTRY, TABLE_ENTRY, SINGLE_ENTRY, TABLE_ENTRY)}}
 #define DEFINE_NAMED_VARIANT(name) DEFINE_VARIANT(name)
 
 DEFINE_NAMED_VARIANT(THRONG_VARIANT);

@@ -4,29 +4,36 @@
 #define LIBRARY_NAME(version) "libcublas.so." QUOTE(version)
 
 static bool succeeded(const Cublas *cublas, cublasStatus_t status, const char *call, ThrongError *error) {
-    return status == CUBLAS_STATUS_SUCCESS || fail(error, status == CUBLAS_STATUS_ALLOC_FAILED ? THRONG_OUT_OF_MEMORY : THRONG_FAILED, "CUDA failed in %s: %s", call, cublas->cublasGetStatusString(status));
+    return status == CUBLAS_STATUS_SUCCESS ||
+           fail(error, status == CUBLAS_STATUS_ALLOC_FAILED ? THRONG_OUT_OF_MEMORY : THRONG_FAILED,
+                "CUDA failed in %s: %s", call, cublas->cublasGetStatusString(status));
 }
 
-#define CALL(function, ...) (!error->status && succeeded(cublas, cublas->function(__VA_ARGS__), #function, error))
+#define CALL(function, ...)                                                                                  \
+    (!error->status && succeeded(cublas, cublas->function(__VA_ARGS__), #function, error))
 
 void open_cublas(Cublas *cublas, cudaStream_t stream, ThrongError *error) {
     const char *reason;
     void *library = load_library(LIBRARY_NAME(CUBLAS_VER_MAJOR), &reason);
-#define BIND(name) \
-    cublas->name = library ? (__typeof__(cublas->name))find_function(library, QUOTE(name)) : NULL; \
+#define BIND(name)                                                                                           \
+    cublas->name = library ? (__typeof__(cublas->name))find_function(library, QUOTE(name)) : NULL;           \
     reason = library && !cublas->name ? "it lacks " QUOTE(name) : reason;
     CUBLAS_FUNCTIONS(BIND)
     if (reason)
-        set_error(error, THRONG_UNAVAILABLE, "a policy on the GPU needs cuBLAS (%s); install it, or use the backend cpu", reason);
+        set_error(error, THRONG_UNAVAILABLE,
+                  "a policy on the GPU needs cuBLAS (%s); install it, or use the backend cpu", reason);
     /* Pedantic maths rules out TF32, whatever the environment asks for. */
-    (void)(CALL(cublasCreate, &cublas->handle) && CALL(cublasSetStream, cublas->handle, stream) && CALL(cublasSetMathMode, cublas->handle, CUBLAS_PEDANTIC_MATH));
+    (void)(CALL(cublasCreate, &cublas->handle) && CALL(cublasSetStream, cublas->handle, stream) &&
+           CALL(cublasSetMathMode, cublas->handle, CUBLAS_PEDANTIC_MATH));
 }
 
 /* cuBLAS is column-major, and so sees each matrix transposed. Swapping the factors makes up for that. */
 void cublas_multiply(const Cublas *cublas, const Product *product, ThrongError *error) {
     const float one = 1, kept = product->adds ? 1.0f : 0.0f;
-    (void)CALL(cublasSgemm, cublas->handle, product->right.transposed ? CUBLAS_OP_T : CUBLAS_OP_N, product->left.transposed ? CUBLAS_OP_T : CUBLAS_OP_N,
-               product->columns, product->rows, product->depth, &one, product->right.values, product->right.pitch, product->left.values, product->left.pitch, &kept, product->result, product->result_pitch);
+    (void)CALL(cublasSgemm, cublas->handle, product->right.transposed ? CUBLAS_OP_T : CUBLAS_OP_N,
+               product->left.transposed ? CUBLAS_OP_T : CUBLAS_OP_N, product->columns, product->rows,
+               product->depth, &one, product->right.values, product->right.pitch, product->left.values,
+               product->left.pitch, &kept, product->result, product->result_pitch);
 }
 
 void close_cublas(Cublas *cublas) {

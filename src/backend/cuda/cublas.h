@@ -6,7 +6,9 @@
 #include "backend/backend.h"
 
 /* cublas_v2.h maps several of these names to versioned symbols. */
-#define CUBLAS_FUNCTIONS(X) X(cublasCreate) X(cublasDestroy) X(cublasSetStream) X(cublasSetMathMode) X(cublasSgemm) X(cublasGetStatusString)
+#define CUBLAS_FUNCTIONS(X)                                                                                  \
+    X(cublasCreate)                                                                                          \
+    X(cublasDestroy) X(cublasSetStream) X(cublasSetMathMode) X(cublasSgemm) X(cublasGetStatusString)
 
 #define CUBLAS_MEMBER(name) __typeof__(name) *(name);
 typedef struct Cublas {

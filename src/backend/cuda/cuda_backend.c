@@ -109,7 +109,8 @@ static void release(Backend *backend, const void *memory) {
     CudaBackend *cuda = as_cuda(backend);
     if (!memory || !CALL(cuda, cuStreamSynchronize, cuda->stream))
         return;
-    for (Allocation *allocation = cuda->allocations; allocation < cuda->allocations + cuda->allocation_count; allocation++)
+    for (Allocation *allocation = cuda->allocations; allocation < cuda->allocations + cuda->allocation_count;
+         allocation++)
         if (allocation->device == address(memory) || allocation->pinned == memory) {
             free_allocation(&cuda->driver, allocation);
             *allocation = cuda->allocations[--cuda->allocation_count];
@@ -167,10 +168,11 @@ static void launch_entry(CudaBackend *cuda, int entry, int32_t blocks, const voi
 }
 
 static void launch(Backend *backend, Kernel kernel, const Step *step) {
-    #define ONE_THREAD(...) 1,
+#define ONE_THREAD(...) 1,
 #define ONE_WARP(...) WARP_THREADS,
     static const int32_t threads_each[] = {KERNEL_LIST(ONE_THREAD, ONE_THREAD, ONE_THREAD, ONE_WARP)};
-    int32_t threads = threads_each[kernel] * (kernel_extent(kernel) == EXTENT_JOBS ? step->jobs : step->count);
+    int32_t threads =
+        threads_each[kernel] * (kernel_extent(kernel) == EXTENT_JOBS ? step->jobs : step->count);
     launch_entry(as_cuda(backend), (int)kernel, blocks_for(threads, BLOCK_THREADS), step, sizeof *step);
 }
 
@@ -225,7 +227,7 @@ static void close_cuda(Backend *backend) {
         for (int n = 0; n < 2 && streams[n]; n++)
             driver->cuStreamDestroy(streams[n]);
         for (size_t n = 0; n < cuda->allocation_count; n++)
- free_allocation(driver, &cuda->allocations[n]);
+            free_allocation(driver, &cuda->allocations[n]);
         if (cuda->packed)
             driver->cuEventDestroy(cuda->packed);
         if (cuda->module)
@@ -278,7 +280,8 @@ Backend *cuda_open(ThrongError *error) {
     if (!ALLOCATE(&arena, cuda, 1, error))
         return NULL;
     Backend *backend = &cuda->base;
-    *backend = (Backend){.ops = &CUDA_OPS, .name = "cuda", .device = "the GPU", .tile_floats = 1 << 26, .arena = arena};
+    *backend = (Backend){
+        .ops = &CUDA_OPS, .name = "cuda", .device = "the GPU", .tile_floats = 1 << 26, .arena = arena};
     if (load_driver(&cuda->driver, &backend->error) && CALL(cuda, cuDeviceGet, &cuda->device, 0) &&
         CALL(cuda, cuDeviceGetName, backend->device, (int)sizeof backend->device, cuda->device) &&
         CALL(cuda, cuDevicePrimaryCtxRetain, &cuda->context, cuda->device)) {

@@ -15,7 +15,7 @@ enum {
     MOST_PANELS = 200000
 };
 
-/* An agent or, below zero, a panel. */
+/* An agent; below zero, a panel; past the agents, a mover's roof. */
 typedef struct Sprite {
     float depth;
     int32_t index;
@@ -32,12 +32,14 @@ typedef struct Picture {
 
 static bool cut_wall(Output *output, Picture *picture, Quad ends, float radius, int32_t most) {
     Vec2 from = {ends.a, ends.b}, to = {ends.c, ends.d}, last = from;
-    int32_t pieces = clamp_int(to_int((distance_between(from, to) + 2 * PI * radius) / WALL_PANEL), radius > 0 ? 8 : 1, max_int(most, 8));
+    int32_t pieces = clamp_int(to_int((distance_between(from, to) + 2 * PI * radius) / WALL_PANEL),
+                               radius > 0 ? 8 : 1, max_int(most, 8));
     if (!RESERVE(&output->arena, picture->panels, picture->panel_count + pieces, output->error))
         return false;
     for (int32_t n = 0; n <= pieces; n++) {
         float share = (float)n / (float)pieces;
-        Vec2 point = radius > 0 ? add_scaled(from, direction_at(PI * (2 * share - 1)), radius) : add_scaled(from, subtract(to, from), share);
+        Vec2 point = radius > 0 ? add_scaled(from, direction_at(PI * (2 * share - 1)), radius)
+                                : add_scaled(from, subtract(to, from), share);
         if (n > 0)
             picture->panels[picture->panel_count++] = (Quad){last.x, last.y, point.x, point.y};
         last = point;
@@ -51,7 +53,9 @@ static bool cut_panels(Output *output, Picture *picture) {
     const Ground *ground = &output->scene->ground;
     for (int32_t n = 0, wall = 0; n < ground->obstacle_count; n++)
         for (int32_t end = wall + segment_count(&ground->outlines[n]); wall < end; wall++)
-            if (ground->outlines[n].owner != STEEP_GROUND && !cut_wall(output, picture, walls->ends[wall], walls->thickness[wall], MOST_PANELS / walls->count))
+            if (ground->outlines[n].owner != STEEP_GROUND &&
+                !cut_wall(output, picture, walls->ends[wall], walls->thickness[wall],
+                          MOST_PANELS / walls->count))
                 return false;
     picture->fixed_panels = picture->panel_count;
     return true;
@@ -62,8 +66,12 @@ static bool cut_moving_panels(Output *output, Picture *picture, float time) {
     picture->panel_count = picture->fixed_panels;
     for (int32_t index = 0; index < step->staging.mover_count; index++) {
         const Mover *mover = &step->staging.movers[index];
-        for (int32_t wall = mover->first_wall; is_mover_shown(output->scene, index, time) && wall < mover->first_wall + mover->wall_count; wall++)
-            if (!cut_wall(output, picture, mover_wall_at(&step->staging, wall, time), step->walls.thickness[step->walls.count + wall], MOST_PANELS / step->staging.mover_wall_count))
+        for (int32_t wall = mover->first_wall;
+             is_mover_shown(output->scene, index, time) && wall < mover->first_wall + mover->wall_count;
+             wall++)
+            if (!cut_wall(output, picture, mover_wall_at(&step->staging, wall, time),
+                          step->walls.thickness[step->walls.count + wall],
+                          MOST_PANELS / step->staging.mover_wall_count))
                 return false;
     }
     return true;
@@ -175,7 +183,7 @@ static Vec2 middle_of(Quad panel) {
     return vec2(0.5f * (panel.a + panel.c), 0.5f * (panel.b + panel.d));
 }
 
-static void draw_sprites(Picture *picture, const ThrongFrame *frame) {
+static void draw_sprites(Picture *picture, const ThrongFrame *frame, float time) {
     View *view = &picture->view;
     Vec2 eye = {view->eye.x, view->eye.y};
     int32_t count = 0;
@@ -189,10 +197,18 @@ static void draw_sprites(Picture *picture, const ThrongFrame *frame) {
                              0.6f * (float)view->canvas.width * seen.z)
             picture->sprites[count++] = (Sprite){distance_between(place, eye), index};
     }
+    const Staging *staging = &view->scene->blueprint.step.staging;
+    for (int32_t n = 0; n < staging->mover_count; n++)
+        picture->sprites[count++] = (Sprite){
+            distance_between(middle_of(mover_wall_at(staging, staging->movers[n].first_wall, time)), eye) -
+                staging->movers[n].half_x,
+            frame->count + n};
     qsort(picture->sprites, (size_t)count, sizeof *picture->sprites, farthest_first);
     for (const Sprite *sprite = picture->sprites; sprite < picture->sprites + count; sprite++)
         if (sprite->index < 0)
             draw_panel(view, picture->panels[-1 - sprite->index]);
+        else if (sprite->index >= frame->count)
+            draw_mover(view, sprite->index - frame->count, time, WALL_HEIGHT);
         else
             draw_in_perspective(picture, &frame->agents[sprite->index]);
 }
@@ -209,9 +225,13 @@ static const Canvas *draw_picture(Output *output, const ThrongFrame *frame) {
                                               (float)max_int(output->scene->blueprint.count, frame->count)),
                                  2.5f);
     float time = (float)(frame->number / scenario->fps);
-    draw_movers(view, time);
-    if (view->perspective && cut_moving_panels(output, picture, time) && RESERVE(&output->arena, picture->sprites, frame->count + picture->panel_count, output->error))
-        draw_sprites(picture, frame);
+    int32_t movers = output->scene->blueprint.step.staging.mover_count;
+    for (int32_t n = 0; !view->perspective && n < movers; n++)
+        draw_mover(view, n, time, 0);
+    if (view->perspective && cut_moving_panels(output, picture, time) &&
+        RESERVE(&output->arena, picture->sprites, frame->count + picture->panel_count + movers,
+                output->error))
+        draw_sprites(picture, frame, time);
     for (int32_t n = 0; !view->perspective && n < frame->count; n++)
         draw_from_above(picture, &frame->agents[n], least_radius);
     if (color_by == COLOR_BY_GROUP || color_by == COLOR_BY_STATE)

@@ -77,12 +77,12 @@ void draw_trails(const Output *output, View *view, bool by_group) {
         for (int32_t n = 1; n <= trails->kept; n++) {
             Vec3 to = in_view(view, places[n < trails->kept ? n : trails->points], 0);
             /* Short strokes would pile up where they overlap. */
-            if (isnan(to.x) ||
-                (n < trails->kept && !isnan(from.x) && distance_between(on_canvas(view, from), on_canvas(view, to)) < 4))
+            if (isnan(to.x) || (n < trails->kept && !isnan(from.x) &&
+                                distance_between(on_canvas(view, from), on_canvas(view, to)) < 4))
                 continue;
             if (!isnan(from.x) && !is_behind_hill(view, to))
-            draw_line(view, from, to, 1, color,
-                      trails->recent ? 2 * opacity * (float)n / (float)trails->kept * 0.8f : opacity);
+                draw_line(view, from, to, 1, color,
+                          trails->recent ? 2 * opacity * (float)n / (float)trails->kept * 0.8f : opacity);
             from = to;
         }
     }

@@ -27,7 +27,8 @@ static Box errand_extent(const Staging *staging, const Role *role) {
     Box box = EMPTY_BOX;
     for (int32_t n = 0; role->errand != ERRAND_WANDER && n < role->leg_count; n++) {
         const Leg *leg = &staging->legs[role->first_leg + n];
-        box = box_with(box, vec2(leg->x, leg->y), 1 + leg->radius + length(vec2(leg->across_x, leg->across_y)));
+        box =
+            box_with(box, vec2(leg->x, leg->y), 1 + leg->radius + length(vec2(leg->across_x, leg->across_y)));
     }
     if (role->errand < ERRAND_FORMATION)
         return box;
@@ -58,12 +59,12 @@ Box scene_extent(const ThrongScene *scene) {
     for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
         box = box_with(box, position_of(person), 4 * person->radius);
         if (has_own_goal(scene, person))
-            box = box_with(
-                box,
-                add(position_of(person), limit_length(subtract(goal_of(person), position_of(person)),
-                                                   person->speed * (float)((double)scene->scenario->frames /
-                                                                           scene->scenario->fps))),
-                4 * person->radius);
+            box = box_with(box,
+                           add(position_of(person),
+                               limit_length(subtract(goal_of(person), position_of(person)),
+                                            person->speed * (float)((double)scene->scenario->frames /
+                                                                    scene->scenario->fps))),
+                           4 * person->radius);
     }
     return box;
 }
@@ -172,7 +173,7 @@ static void draw_shape(View *view, const Outline *shape, Color fill, float fill_
                     round ? add_scaled(vertices[0], direction_at(PI * (2 * (float)n / CIRCLE_SIDES - 1)),
                                        shape->radius)
                           : vertices[n],
-                    0);
+                    view->lift);
     if (fill_opacity > 0)
         draw_face(view, view->solid, count, fill, fill_opacity);
     for (int32_t n = 0; pixels_wide > 0 && n < count - !(round || shape->closed); n++)
@@ -231,9 +232,9 @@ void draw_goals(View *view) {
                 draw_shape(view, &area, color, 0.16f, mix(FLOOR, color, 0.6f), 1.2f);
         }
         bool shared = exit_count(group_at(scene->scenario, group)) > 0;
-        for (int32_t n = 0; n < (shared                                      ? 1
+        for (int32_t n = 0; n < (shared                                                      ? 1
                                  : scene->blueprint.count <= MOST_GOAL_MARKS && !crew->emits ? crew->count
-                                                                             : 0);
+                                                                                             : 0);
              n++) {
             const Person *person = &scene->blueprint.people[crew->first + n];
             if (has_own_goal(scene, person))
@@ -248,36 +249,43 @@ void draw_obstacles(View *view) {
     for (int32_t n = 0; n < scene->ground.obstacle_count + (scene->ground.boundary != NULL); n++) {
         const Outline *outline = &scene->ground.outlines[n];
         if (outline->owner != STEEP_GROUND)
-            draw_shape(view, outline, outline->hole ? FLOOR : STONE, outline->solid, mix(STONE, INK, outline->solid ? 0.25f : 0.6f), edge);
+            draw_shape(view, outline, outline->hole ? FLOOR : STONE, outline->solid,
+                       mix(STONE, INK, outline->solid ? 0.25f : 0.6f), edge);
     }
 }
 
 Quad mover_wall_at(const Staging *staging, int32_t wall, float time) {
     Placement at = track_at(staging, &staging->tracks[staging->wall_marks[wall]], time);
     Quad local = staging->mover_walls[wall];
-    Vec2 from = add(at.position, out_of_frame(vec2(local.a, local.b), at.direction)), to = add(at.position, out_of_frame(vec2(local.c, local.d), at.direction));
+    Vec2 from = add(at.position, out_of_frame(vec2(local.a, local.b), at.direction)),
+         to = add(at.position, out_of_frame(vec2(local.c, local.d), at.direction));
     return (Quad){from.x, from.y, to.x, to.y};
 }
 
 bool is_mover_shown(const ThrongScene *scene, int32_t index, float time) {
     const Staging *staging = &scene->blueprint.step.staging;
-    return index < scene->moving_obstacles && !is_open_at(staging, &staging->tracks[staging->movers[index].mark], time);
+    return index < scene->moving_obstacles &&
+           !is_open_at(staging, &staging->tracks[staging->movers[index].mark], time);
 }
 
-void draw_movers(View *view, float time) {
+void draw_mover(View *view, int32_t index, float time, float height) {
     const Step *step = &view->scene->blueprint.step;
-    Vec2 *vertices = NULL;
-    for (int32_t index = 0; index < step->staging.mover_count; index++) {
-        const Mover *mover = &step->staging.movers[index];
-        if (!is_mover_shown(view->scene, index, time) || !RESERVE(view->canvas.arena, vertices, mover->wall_count + 1, view->canvas.error))
-            continue;
-        for (int32_t n = 0; n < mover->wall_count; n++) {
-            Quad ends = mover_wall_at(&step->staging, mover->first_wall + n, time);
-            vertices[n] = vec2(ends.a, ends.b);
-            vertices[n + 1] = vec2(ends.c, ends.d);
-        }
-        Outline outline = {.region = {.vertices = vertices, .count = mover->wall_count + !mover->solid}, .radius = step->walls.thickness[step->walls.count + mover->first_wall], .closed = mover->solid};
-        draw_shape(view, &outline, mix(STONE, INK, 0.5f), (float)mover->solid, INK, clamp(0.08f * view->zoom, 1.0f, 3.0f));
+    const Mover *mover = &step->staging.movers[index];
+    Vec2 *vertices;
+    if (!is_mover_shown(view->scene, index, time) ||
+        !ALLOCATE(view->canvas.arena, vertices, mover->wall_count + 1, view->canvas.error))
+        return;
+    for (int32_t n = 0; n < mover->wall_count; n++) {
+        Quad ends = mover_wall_at(&step->staging, mover->first_wall + n, time);
+        vertices[n] = vec2(ends.a, ends.b);
+        vertices[n + 1] = vec2(ends.c, ends.d);
     }
+    Outline outline = {.region = {.vertices = vertices, .count = mover->wall_count + !mover->solid},
+                       .radius = step->walls.thickness[step->walls.count + mover->first_wall],
+                       .closed = mover->solid};
+    view->lift = height;
+    draw_shape(view, &outline, mix(STONE, INK, 0.5f), (float)mover->solid, INK,
+               view->perspective ? 1 : clamp(0.08f * view->zoom, 1.0f, 3.0f));
+    view->lift = 0;
     arena_release(view->canvas.arena, vertices);
 }

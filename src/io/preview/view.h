@@ -22,6 +22,7 @@ typedef struct View {
     float dot;   /* pixels to a dot of the font */
     Vec3 *solid; /* scratch for polygons */
     Vec2 *flat;
+    float lift;    /* m above the ground at which outlines are drawn */
     float *depths; /* of the terrain at each pixel, through a camera */
 } View;
 
@@ -50,7 +51,7 @@ void draw_obstacles(View *view);
 /* Where they are at this time. */
 Quad mover_wall_at(const Staging *staging, int32_t wall, float time);
 bool is_mover_shown(const ThrongScene *scene, int32_t index, float time);
-void draw_movers(View *view, float time);
+void draw_mover(View *view, int32_t index, float time, float height);
 
 /* relief.c */
 void draw_relief(View *view);

@@ -14,7 +14,10 @@
 #define UCY_METRES_Y 0.02386598
 #define UCY_FPS 25.0
 
-enum { OBSMAT_COLUMNS = 8, USUAL_FRAMES = 10 };
+enum {
+    OBSMAT_COLUMNS = 8,
+    USUAL_FRAMES = 10
+};
 
 typedef struct Reader {
     const Source *source;
@@ -26,8 +29,11 @@ typedef struct Reader {
 
 static bool add_row(Reader *reader, int32_t line, double frame, double id, double x, double y) {
     Trajectories *all = &reader->recording->trajectories;
-    if (frame != floor(frame) || id != floor(id) || fabs(frame) > 1e9 || fabs(id) > 1e9 || !(fabs(x) + fabs(y) < 1e9))
-        return refuse_in(reader->source, "line %d: a row needs a whole frame number, a whole id, x and y; check its columns", line);
+    if (frame != floor(frame) || id != floor(id) || fabs(frame) > 1e9 || fabs(id) > 1e9 ||
+        !(fabs(x) + fabs(y) < 1e9))
+        return refuse_in(reader->source,
+                         "line %d: a row needs a whole frame number, a whole id, x and y; check its columns",
+                         line);
     if (!RESERVE(reader->source->arena, all->sightings, all->count + 1, reader->source->error))
         return false;
     all->sightings[all->count++] = (Sighting){x, y, (int32_t)id, (int32_t)frame, NAN, false};
@@ -40,9 +46,13 @@ static bool next_numbers(Reader *reader, int count, bool exact, double *values) 
     if (!table_next_row(table))
         return false;
     if (table->cell_count < count || (exact && table->cell_count > count))
-        return refuse_in(reader->source, "line %d has %d cells, where %d are expected; mend it, or remove it", table->line, table->cell_count, count);
+        return refuse_in(reader->source, "line %d has %d cells, where %d are expected; mend it, or remove it",
+                         table->line, table->cell_count, count);
     for (int n = 0; n < count; n++)
-        if (!table_number(table, n, &values[n]) || (isnan(values[n]) && !refuse_in(reader->source, "line %d, column %d: the cell is empty; fill it in", table->line, n + 1)))
+        if (!table_number(table, n, &values[n]) ||
+            (isnan(values[n]) &&
+             !refuse_in(reader->source, "line %d, column %d: the cell is empty; fill it in", table->line,
+                        n + 1)))
             return false;
     return true;
 }
@@ -55,7 +65,8 @@ static bool is_read(const Reader *reader) {
 static bool settle_rows(Reader *reader) {
     Trajectories *all = &reader->recording->trajectories;
     int32_t *steps, count = 0;
-    if (!is_read(reader) || !sort_sightings(reader->source, all) || !ALLOCATE(reader->source->arena, steps, all->count, reader->source->error))
+    if (!is_read(reader) || !sort_sightings(reader->source, all) ||
+        !ALLOCATE(reader->source->arena, steps, all->count, reader->source->error))
         return false;
     for (size_t n = 1; n < all->count; n++)
         if (all->sightings[n].id == all->sightings[n - 1].id)
@@ -68,7 +79,9 @@ static bool settle_rows(Reader *reader) {
     for (int32_t n = 0; n < count; n++)
         agreeing += steps[n] == leader;
     reader->recording->frame_step = leader;
-    return 2 * agreeing > count || refuse_in(reader->source, "%s; give rows at even steps", count ? "its tracks have no usual step of frames" : "nobody in it has two rows");
+    return 2 * agreeing > count ||
+           refuse_in(reader->source, "%s; give rows at even steps",
+                     count ? "its tracks have no usual step of frames" : "nobody in it has two rows");
 }
 
 static void assume_usual_timing(Reader *reader) {
@@ -78,16 +91,22 @@ static void assume_usual_timing(Reader *reader) {
 /* Its velocities give the time between rows: the way walked over the speed. */
 static bool read_obsmat(Reader *reader) {
     Trajectories *all = &reader->recording->trajectories;
-    for (double row[OBSMAT_COLUMNS]; next_numbers(reader, OBSMAT_COLUMNS, true, row) && add_row(reader, reader->table.line, row[0], row[1], row[2], row[4]);) {
+    for (double row[OBSMAT_COLUMNS]; next_numbers(reader, OBSMAT_COLUMNS, true, row) &&
+                                     add_row(reader, reader->table.line, row[0], row[1], row[2], row[4]);) {
         if (row[3] != 0 || row[6] != 0)
-            return refuse_in(reader->source, "line %d: in an obsmat file the fourth and seventh columns are 0; give other tables a header of id, frame, x and y", reader->table.line);
-        all->sightings[all->count - 1].radius = (float)fmin(hypot(row[5], row[7]), 1e9); /* its speed, until it is used below */
+            return refuse_in(reader->source,
+                             "line %d: in an obsmat file the fourth and seventh columns are 0; give other "
+                             "tables a header of id, frame, x and y",
+                             reader->table.line);
+        all->sightings[all->count - 1].radius =
+            (float)fmin(hypot(row[5], row[7]), 1e9); /* its speed, until it is used below */
     }
     if (!settle_rows(reader))
         return false;
     double way = 0, speeds = 0;
     for (const Sighting *row = all->sightings + 1; row < all->sightings + all->count; row++)
-        if (row->id == row[-1].id && row->frame - row[-1].frame == reader->recording->frame_step && row->radius > 0.5f) {
+        if (row->id == row[-1].id && row->frame - row[-1].frame == reader->recording->frame_step &&
+            row->radius > 0.5f) {
             way += hypot(row->x - row[-1].x, row->y - row[-1].y);
             speeds += (row->radius + row[-1].radius) / 2;
         }
@@ -116,7 +135,8 @@ static void swap_frames_and_ids(Trajectories *all) {
 static bool read_plain_rows(Reader *reader, int columns) {
     Recording *recording = reader->recording;
     Trajectories *all = &recording->trajectories;
-    for (double row[5]; next_numbers(reader, columns, true, row) && add_row(reader, reader->table.line, row[0], row[1], row[2], row[3]);)
+    for (double row[5]; next_numbers(reader, columns, true, row) &&
+                        add_row(reader, reader->table.line, row[0], row[1], row[2], row[3]);)
         continue;
     if (!is_read(reader) || !sort_sightings(reader->source, all))
         return false;
@@ -159,7 +179,8 @@ static bool read_headed_table(Reader *reader, const ThrongRecording *given) {
     return true;
 }
 
-/* Straight between control points, on the frames that are multiples of ten. Obstacles may follow the splines. */
+/* Straight between control points, on the frames that are multiples of ten. Obstacles may follow the splines.
+ */
 static bool read_splines(Reader *reader) {
     double splines = 0, points = 0, from[3] = {0}, to[3];
     bool read = next_numbers(reader, 1, false, &splines);
@@ -167,10 +188,16 @@ static bool read_splines(Reader *reader) {
         read = next_numbers(reader, 1, false, &points);
         for (int32_t n = 0; read && n < points && (read = next_numbers(reader, 3, false, to)); n++) {
             if (fabs(to[2]) > 1e7 || (n > 0 && (to[2] <= from[2] || to[2] > from[2] + 1e5)))
-                return refuse_in(reader->source, "line %d: frame %g does not follow the one before; check the count of control points above", reader->table.line, to[2]);
-            for (int32_t step = (int32_t)(n == 1 ? ceil(from[2] / USUAL_FRAMES) : floor(from[2] / USUAL_FRAMES) + 1); read && n > 0 && step * USUAL_FRAMES <= to[2]; step++) {
+                return refuse_in(reader->source,
+                                 "line %d: frame %g does not follow the one before; check the count of "
+                                 "control points above",
+                                 reader->table.line, to[2]);
+            for (int32_t step =
+                     (int32_t)(n == 1 ? ceil(from[2] / USUAL_FRAMES) : floor(from[2] / USUAL_FRAMES) + 1);
+                 read && n > 0 && step * USUAL_FRAMES <= to[2]; step++) {
                 double share = (step * USUAL_FRAMES - from[2]) / (to[2] - from[2]);
-                read = add_row(reader, reader->table.line, step * USUAL_FRAMES, id, from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1]));
+                read = add_row(reader, reader->table.line, step * USUAL_FRAMES, id,
+                               from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1]));
             }
             memcpy(from, to, sizeof from);
         }
@@ -191,15 +218,18 @@ static double number_in(const cJSON *object, const char *key) {
 static bool read_json_lines(Reader *reader) {
     int32_t line = 0;
     double rate = NAN;
-    for (const char *at = reader->text; *at && is_read(reader); at += *at == '\r' && at[1] == '\n', at += *at != '\0') {
+    for (const char *at = reader->text; *at && is_read(reader);
+         at += *at == '\r' && at[1] == '\n', at += *at != '\0') {
         size_t size = strcspn(at, "\r\n");
         cJSON *root = cJSON_ParseWithLength(at, size);
         const cJSON *track = cJSON_GetObjectItem(root, "track"), *scene = cJSON_GetObjectItem(root, "scene");
         line++;
         if (track && !cJSON_GetObjectItem(track, "prediction_number"))
-            add_row(reader, line, number_in(track, "f"), number_in(track, "p"), number_in(track, "x"), number_in(track, "y"));
+            add_row(reader, line, number_in(track, "f"), number_in(track, "p"), number_in(track, "x"),
+                    number_in(track, "y"));
         else if (!scene && !track && strspn(at, " \t") < size)
-            (void)refuse_in(reader->source, "line %d is neither a track nor a scene; mend it, or remove it", line);
+            (void)refuse_in(reader->source, "line %d is neither a track nor a scene; mend it, or remove it",
+                            line);
         rate = scene ? number_in(scene, "fps") : rate;
         cJSON_Delete(root);
         at += size;
@@ -207,7 +237,8 @@ static bool read_json_lines(Reader *reader) {
     if (!settle_rows(reader))
         return false;
     assume_usual_timing(reader);
-    reader->recording->time_step = rate > 0 ? 1 / rate : reader->recording->time_step; /* often a mere default, so it may be overruled */
+    reader->recording->time_step =
+        rate > 0 ? 1 / rate : reader->recording->time_step; /* often a mere default, so it may be overruled */
     return true;
 }
 
@@ -221,7 +252,10 @@ static bool read_four_lines(Reader *reader) {
         for (int n = 0; n < 4; n++) {
             size_t size = strcspn(at[n], ",\r\n");
             if (!parse_number(at[n], size, &values[n]))
-                return refuse_in(reader->source, "line %d, column %d: a number is missing; this form has four lines of as many numbers", n + 1, column);
+                return refuse_in(
+                    reader->source,
+                    "line %d, column %d: a number is missing; this form has four lines of as many numbers",
+                    n + 1, column);
             at[n] += size + (at[n][size] == ',');
         }
         if (!add_row(reader, 1, values[0], values[1], values[3], values[2]))
@@ -234,7 +268,8 @@ static bool read_four_lines(Reader *reader) {
     return true;
 }
 
-/* Goes to the first line of numbers, with whichever separator gives the most, and returns how many that is. */
+/* Goes to the first line of numbers, with whichever separator gives the most, and returns how many that is.
+ */
 static int find_numbers(Reader *reader) {
     Table *table = &reader->table;
     const char *line = reader->text;
@@ -249,7 +284,9 @@ static int find_numbers(Reader *reader) {
         *table = (Table){.source = reader->source, .next = line, .delimiter = *delimiter};
         int count = 0;
         double number;
-        for (bool more = table_next_row(table); more && count < table->cell_count && count < MAX_COLUMNS && parse_number(table->cells[count].text, table->cells[count].size, &number);)
+        for (bool more = table_next_row(table);
+             more && count < table->cell_count && count < MAX_COLUMNS &&
+             parse_number(table->cells[count].text, table->cells[count].size, &number);)
             count++;
         if (count > most) {
             most = count;
@@ -262,7 +299,8 @@ static int find_numbers(Reader *reader) {
 
 bool read_rows(const Source *source, const ThrongRecording *given, Recording *recording, double *scale) {
     Reader *reader;
-    const char *text = read_text(source->arena, source->name, MAX_RECORDING_BYTES, source->listener, source->error);
+    const char *text =
+        read_text(source->arena, source->name, MAX_RECORDING_BYTES, source->listener, source->error);
     if (!text || !ALLOCATE(source->arena, reader, 1, source->error))
         return false;
     *reader = (Reader){.source = source, .text = text, .recording = recording, .scale = scale};
@@ -274,10 +312,15 @@ bool read_rows(const Source *source, const ThrongRecording *given, Recording *re
     if (table_open(&reader->table, source, text))
         return read_headed_table(reader, given);
     int columns = find_numbers(reader);
-    recording->form = columns == 1 ? "UCY splines" : columns == OBSMAT_COLUMNS ? "ETH obsmat" : "Social LSTM lines";
+    recording->form = columns == 1                ? "UCY splines"
+                      : columns == OBSMAT_COLUMNS ? "ETH obsmat"
+                                                  : "Social LSTM lines";
     return columns == 1                   ? read_splines(reader)
            : columns == 4 || columns == 5 ? read_plain_rows(reader, columns)
            : columns == OBSMAT_COLUMNS    ? read_obsmat(reader)
            : columns > OBSMAT_COLUMNS     ? read_four_lines(reader)
-                                          : refuse_in(source, "its rows of %d numbers are of no known form; give it a header that names id, frame, x and y", columns);
+                                          : refuse_in(source,
+                                                      "its rows of %d numbers are of no known form; give it a "
+                                                          "header that names id, frame, x and y",
+                                                      columns);
 }

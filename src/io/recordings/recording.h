@@ -17,7 +17,8 @@ typedef struct Recording {
 
 /* ---- forms.c ---- */
 
-/* Recognises the form, and reads the rows in the file's own unit, sorted. The time step is 0 if it is unknown. */
+/* Recognises the form, and reads the rows in the file's own unit, sorted. The time step is 0 if it is
+ * unknown. */
 bool read_rows(const Source *source, const ThrongRecording *given, Recording *recording, double *scale);
 
 /* ---- recording.c ---- */

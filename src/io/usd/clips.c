@@ -13,7 +13,8 @@ static bool write_manifest(Output *output) {
     Sink sink = {.name = output->name, .error = output->error};
     sink_create(&sink, staged_path(output, "manifest"));
     sink_text(&sink, "#usda 1.0\n\nover \"Crowd\"\n{\n");
-    for (const AttributeInfo *attribute = ATTRIBUTES; attribute < ATTRIBUTES + ((const Instances *)output->state)->attribute_count; attribute++)
+    for (const AttributeInfo *attribute = ATTRIBUTES;
+         attribute < ATTRIBUTES + ((const Instances *)output->state)->attribute_count; attribute++)
         sink_print(&sink, "    %s %s\n", attribute->type, attribute->name);
     sink_text(&sink, "}\n");
     return sink_close(&sink, true);

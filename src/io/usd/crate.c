@@ -218,7 +218,7 @@ static void add_structure(Crate *crate) {
     }
     Buffer *tail = &crate->tail;
     size_t count = 2 + (size_t)crate->count, set_count = count + 3 + 2 * (size_t)crate->count;
-add_integers(begin_section(crate, "FIELDSETS", set_count), sets, set_count, 4);
+    add_integers(begin_section(crate, "FIELDSETS", set_count), sets, set_count, 4);
     add_word(begin_section(crate, "PATHS", count), count);
     add_integers(tail, paths, count, 4);
     add_integers(tail, elements, count, 4);
@@ -235,8 +235,10 @@ static size_t padding_after(const Stored *stored) {
 
 void write_crate(Sink *sink, const Instances *instances, double time_code, int threads) {
     Arena arena = {0};
-    Crate crate = {
-        .instances = instances, .count = (int)instances->attribute_count, .tail = {.arena = &arena, .error = sink->error}, .start = HEADER_SIZE};
+    Crate crate = {.instances = instances,
+                   .count = (int)instances->attribute_count,
+                   .tail = {.arena = &arena, .error = sink->error},
+                   .start = HEADER_SIZE};
     parallel_for(instances->count > 4096 ? threads : 1, crate.count, store_array, &crate);
     pass_on_errors(sink->error, crate.errors, crate.count);
     for (Stored *stored = crate.arrays; stored < crate.arrays + crate.count; stored++) {

@@ -153,7 +153,8 @@ void describe_instancer(Output *output, Sink *sink) {
         for (int32_t number = first[group]; number < first[group + 1]; number++)
             write_prototype(output, sink, group, number - first[group]);
     sink_text(sink, "        }\n\n");
-    for (const AttributeInfo *attribute = ATTRIBUTES; attribute < ATTRIBUTES + ((const Instances *)output->state)->attribute_count; attribute++)
+    for (const AttributeInfo *attribute = ATTRIBUTES;
+         attribute < ATTRIBUTES + ((const Instances *)output->state)->attribute_count; attribute++)
         sink_print(sink, "        %s %s%s\n", attribute->type, attribute->name,
                    strchr(attribute->name, ':') ? " (interpolation = \"vertex\")" : "");
 }

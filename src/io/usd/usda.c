@@ -46,7 +46,8 @@ static bool write_samples(Output *output, Sink *sink, FILE *spool, Attribute wan
     rewind(spool);
     sink_print(sink, "        %s %s.timeSamples = {\n", ATTRIBUTES[wanted].type, ATTRIBUTES[wanted].name);
     for (int32_t frame = 0, count; frame < output->frames_written; frame++) {
-        if (fread(&count, sizeof count, 1, spool) != 1 || count < 0 || count > output->scene->blueprint.id_count || !reserve_instances(output, count))
+        if (fread(&count, sizeof count, 1, spool) != 1 || count < 0 ||
+            count > output->scene->blueprint.id_count || !reserve_instances(output, count))
             return false;
         void *values = instances->arrays[wanted];
         for (Attribute attribute = 0; attribute < instances->attribute_count; attribute++) {
@@ -71,7 +72,8 @@ static bool build_usda(Output *output, const char *path) {
     if (read && sink_create(&sink, path)) {
         begin_stage(output, &sink);
         describe_instancer(output, &sink);
-        for (Attribute attribute = 0; read && attribute < ((const Instances *)output->state)->attribute_count; attribute++)
+        for (Attribute attribute = 0; read && attribute < ((const Instances *)output->state)->attribute_count;
+             attribute++)
             read = write_samples(output, &sink, spool, attribute);
         end_stage(output, &sink);
     }

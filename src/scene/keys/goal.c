@@ -11,14 +11,17 @@ static const Setting EXIT[] = {
 static const SettingTable EXIT_TABLE = SETTING_TABLE("exit", Exit, EXIT);
 
 static const Setting GUIDE[] = {
-    SETTING(GuidePath, points, POINTS, .low = 2, .high = 100000, .required = true, .help = "Its middle line, whose corners are rounded."),
-    SETTING(GuidePath, width, NUMBER, LENGTH, .fallback = "2", .help = "Each agent keeps its own place across it."),
+    SETTING(GuidePath, points, POINTS, .low = 2, .high = 100000, .required = true,
+            .help = "Its middle line, whose corners are rounded."),
+    SETTING(GuidePath, width, NUMBER, LENGTH, .fallback = "2",
+            .help = "Each agent keeps its own place across it."),
 };
 static const SettingTable PATH_TABLE = SETTING_TABLE("path", GuidePath, GUIDE);
 
 static const Setting WAYPOINT[] = {
     SETTING(Waypoint, point, POINT, .required = true, .help = "Where."),
-    SETTING(Waypoint, radius, NUMBER, LENGTH, .fallback = "0", .help = "Each agent makes for a spot of its own within this."),
+    SETTING(Waypoint, radius, NUMBER, LENGTH, .fallback = "0",
+            .help = "Each agent makes for a spot of its own within this."),
     SETTING(Waypoint, wait, RANGE, SECONDS, .fallback = "0", .help = "With 0, agents pass without stopping."),
 };
 static const SettingTable WAYPOINT_TABLE = SETTING_TABLE("waypoint", Waypoint, WAYPOINT);
@@ -30,23 +33,33 @@ static const Setting WANDER[] = {
 static const SettingTable WANDER_TABLE = SETTING_TABLE("wander", Wander, WANDER);
 
 static const Setting SHAPE[] = {
-    SETTING(Shape, kind, CHOICE, WORDS("ranks", "wedge", "ring", "outline", "points"), .fallback = "\"ranks\"", .help = "An outline is filled; of points, each agent takes one."),
-    SETTING(Shape, columns, INTEGER, .low = 1, .high = MAX_AGENTS, .help = "Of ranks; without it, they make a square."),
+    SETTING(Shape, kind, CHOICE, WORDS("ranks", "wedge", "ring", "outline", "points"),
+            .fallback = "\"ranks\"", .help = "An outline is filled; of points, each agent takes one."),
+    SETTING(Shape, columns, INTEGER, .low = 1, .high = MAX_AGENTS,
+            .help = "Of ranks; without it, they make a square."),
     SETTING(Shape, spacing, NUMBER, SPACING, .fallback = "1", .help = "From side to side."),
     SETTING(Shape, row_spacing, NUMBER, SPACING, .help = "From front to back; without it, the same."),
-    SETTING(Shape, radius, NUMBER, SPACING, .help = "Of a ring's inner row; without it, the ring has one row."),
-    SETTING(Shape, points, POINTS, .low = 1, .high = MAX_AGENTS, .relative = true, .help = "The outline or the points, about the formation's middle: x is forward and y is left."),
-    SETTING(Shape, at, NUMBER, SECONDS, .help = "When the change into it begins. Every shape but the first needs this."),
-    SETTING(Shape, takes, NUMBER, .unit = "s", .low = 0.01, .high = MAX_TIME, .help = "How long the change lasts; without it, as long as the farthest needs."),
+    SETTING(Shape, radius, NUMBER, SPACING,
+            .help = "Of a ring's inner row; without it, the ring has one row."),
+    SETTING(Shape, points, POINTS, .low = 1, .high = MAX_AGENTS, .relative = true,
+            .help = "The outline or the points, about the formation's middle: x is forward and y is left."),
+    SETTING(Shape, at, NUMBER, SECONDS,
+            .help = "When the change into it begins. Every shape but the first needs this."),
+    SETTING(Shape, takes, NUMBER, .unit = "s", .low = 0.01, .high = MAX_TIME,
+            .help = "How long the change lasts; without it, as long as the farthest needs."),
 };
 static const SettingTable SHAPE_TABLE = SETTING_TABLE("shape", Shape, SHAPE);
 
 static const Setting FORMATION[] = {
-    SETTING(Formation, shapes, LIST, .table = &SHAPE_TABLE, .low = 1, .high = 64, .fallback = "[{}]", .help = "In the order of time."),
-    SETTING(Formation, path, POINTS, .low = 1, .high = 100000, .required = true, .help = "Of its middle. With one point it stands."),
-    SETTING(Formation, speed, NUMBER, .unit = "m/s", .low = 0.01, .high = MAX_SPEED, .help = "Of the march; without it, that of the group's slowest."),
+    SETTING(Formation, shapes, LIST, .table = &SHAPE_TABLE, .low = 1, .high = 64, .fallback = "[{}]",
+            .help = "In the order of time."),
+    SETTING(Formation, path, POINTS, .low = 1, .high = 100000, .required = true,
+            .help = "Of its middle. With one point it stands."),
+    SETTING(Formation, speed, NUMBER, .unit = "m/s", .low = 0.01, .high = MAX_SPEED,
+            .help = "Of the march; without it, that of the group's slowest."),
     SETTING(Formation, start, NUMBER, SECONDS, .fallback = "0", .help = "When the march begins."),
-    SETTING(Formation, facing, NUMBER, .unit = "rad", .low = -7, .high = 7, .help = "Holds its front this way; without it, the front turns with the path."),
+    SETTING(Formation, facing, NUMBER, .unit = "rad", .low = -7, .high = 7,
+            .help = "Holds its front this way; without it, the front turns with the path."),
 };
 static const SettingTable FORMATION_TABLE = SETTING_TABLE("formation", Formation, FORMATION);
 
@@ -58,9 +71,11 @@ static const SettingTable TRACK_TABLE = SETTING_TABLE("track", TrackKey, TRACK_K
 
 static const Setting QUARRY[] = {
     SETTING(Quarry, point, POINT, .alternative = true, .help = "A place."),
-    SETTING(Quarry, track, LIST, .table = &TRACK_TABLE, .low = 1, .high = 1e6, .alternative = true, .help = "A point that moves."),
+    SETTING(Quarry, track, LIST, .table = &TRACK_TABLE, .low = 1, .high = 1e6, .alternative = true,
+            .help = "A point that moves."),
     SETTING(Quarry, group, TEXT, NAME, .alternative = true, .help = "The first agent of this group."),
-    SETTING(Quarry, distance, NUMBER, LENGTH, .help = "How far to keep from it; without this, 0 in a chase and 20 m in flight."),
+    SETTING(Quarry, distance, NUMBER, LENGTH,
+            .help = "How far to keep from it; without this, 0 in a chase and 20 m in flight."),
 };
 static const SettingTable QUARRY_TABLE = SETTING_TABLE("quarry", Quarry, QUARRY);
 
@@ -69,19 +84,28 @@ static const Setting GOAL[] = {
             .help = "One place for all. Those who stop gather round it."),
     SETTING(Goal, points, POINTS, .low = 1, .high = MAX_AGENTS, .alternative = true,
             .help = "A place for each agent."),
-    SETTING(Goal, offset, POINT, .relative = true, .alternative = true, .help = "A place this far from each agent's start."),
+    SETTING(Goal, offset, POINT, .relative = true, .alternative = true,
+            .help = "A place this far from each agent's start."),
     SETTING(Goal, polygon, POINTS, POLYGON, .alternative = true,
             .help = "An area. Those who stop spread out in it."),
     SETTING(Goal, exits, LIST, .table = &EXIT_TABLE, .low = 1, .high = MAX_EXITS, .alternative = true,
             .help = "Each agent chooses among these, by distance and by the queue at each."),
-    SETTING(Goal, path, OBJECT, .table = &PATH_TABLE, .alternative = true, .help = "A guide to follow to its end, from its nearest stretch."),
-    SETTING(Goal, waypoints, LIST, .table = &WAYPOINT_TABLE, .low = 1, .high = 100000, .alternative = true, .help = "Places to visit in order."),
-    SETTING(Goal, wander, OBJECT, .table = &WANDER_TABLE, .alternative = true, .help = "From one random spot to another."),
-    SETTING(Goal, formation, OBJECT, .table = &FORMATION_TABLE, .alternative = true, .help = "A place for each in a shape that marches."),
-    SETTING(Goal, chase, OBJECT, .table = &QUARRY_TABLE, .alternative = true, .help = "Something to stay with."),
-    SETTING(Goal, flee, OBJECT, .table = &QUARRY_TABLE, .alternative = true, .help = "Something to keep away from."),
-    SETTING(Goal, track, LIST, .table = &TRACK_TABLE, .low = 1, .high = 1e6, .alternative = true, .help = "Makes the group one hero, who is exactly on these keys and whom everybody avoids."),
-    SETTING(Goal, stand, BOOLEAN, .alternative = true, .help = "No goal: for a state of a group that has one."),
+    SETTING(Goal, path, OBJECT, .table = &PATH_TABLE, .alternative = true,
+            .help = "A guide to follow to its end, from its nearest stretch."),
+    SETTING(Goal, waypoints, LIST, .table = &WAYPOINT_TABLE, .low = 1, .high = 100000, .alternative = true,
+            .help = "Places to visit in order."),
+    SETTING(Goal, wander, OBJECT, .table = &WANDER_TABLE, .alternative = true,
+            .help = "From one random spot to another."),
+    SETTING(Goal, formation, OBJECT, .table = &FORMATION_TABLE, .alternative = true,
+            .help = "A place for each in a shape that marches."),
+    SETTING(Goal, chase, OBJECT, .table = &QUARRY_TABLE, .alternative = true,
+            .help = "Something to stay with."),
+    SETTING(Goal, flee, OBJECT, .table = &QUARRY_TABLE, .alternative = true,
+            .help = "Something to keep away from."),
+    SETTING(Goal, track, LIST, .table = &TRACK_TABLE, .low = 1, .high = 1e6, .alternative = true,
+            .help = "Makes the group one hero, who is exactly on these keys and whom everybody avoids."),
+    SETTING(Goal, stand, BOOLEAN, .alternative = true,
+            .help = "No goal: for a state of a group that has one."),
     SETTING(Goal, loop, BOOLEAN, .fallback = "false", .help = "Goes round a path or waypoints for ever."),
 };
 const SettingTable goal_settings = SETTING_TABLE("goal", Goal, GOAL);

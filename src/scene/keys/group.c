@@ -24,60 +24,88 @@ static const SettingTable PROTOTYPE_TABLE = SETTING_TABLE("prototype", Prototype
      .help = (text)},
 
 /* What a state can change. */
-#define CONDUCT \
-SETTING(Group, model, CHOICE, .choices = ((const char *const[]){MODEL_LIST(MODEL_NAME) NULL}), .fallback = "\"orca\"", .help = "How its agents steer."), \
-SETTING(Group, goal, OBJECT, .table = &goal_settings, .help = "Where they go. Without one they stand, make way, and go back."), \
-SETTING(Group, on_arrival, CHOICE, WORDS("stop", "leave"), .fallback = "\"stop\"", .help = "Whether they stay at the goal or leave the shot."), \
-SETTING(Group, navigation, CHOICE, WORDS("auto", "straight"), .fallback = "\"auto\"", .help = "Whether they find a way round obstacles or head at the goal."), \
-SETTING(Group, speed, RANGE, .unit = "m/s", .low = 0, .high = MAX_SPEED, .fallback = "1.34", .help = "On open ground."), \
-SETTING(Group, max_speed, RANGE, .unit = "m/s", .low = 0, .high = MAX_SPEED, .fallback = "2", .help = "Never exceeded. 0 pins an agent."), \
-SETTING(Group, acceleration_time, NUMBER, .unit = "s", .low = 0.01, .high = 100, .fallback = "0.6", .help = "From rest to full speed."), \
-SETTING(Group, stride, NUMBER, .unit = "m", .low = 0.01, .high = 1000, .fallback = "1.4", .help = "The distance walked in one gait cycle, which is two steps."), \
-SETTING(Group, slow_in_crowds, BOOLEAN, .fallback = "true", .help = "People keep a headway and slow down as the crowd thickens. Turn it off to march."), \
-SETTING(Group, exit_crowding, NUMBER, .unit = "s", .low = 0, .high = 100, .fallback = "0.7", .help = "The wait expected for each person in the queue at an exit. 0 always takes the nearest."), \
-SETTING(Group, priority, NUMBER, .low = -1000, .high = 1000, .fallback = "0", .help = "Those with a lower one make way."), \
-SETTING(Group, tilt, NUMBER, .low = 0, .high = 1, .fallback = "0", .help = "How far they lean with the terrain: 0 for people, 1 for horses and carts."), \
-MODEL_LIST(MODEL_SETTINGS)
+#define CONDUCT                                                                                              \
+    SETTING(Group, model, CHOICE, .choices = ((const char *const[]){MODEL_LIST(MODEL_NAME) NULL}),           \
+            .fallback = "\"orca\"", .help = "How its agents steer."),                                        \
+        SETTING(Group, goal, OBJECT, .table = &goal_settings,                                                \
+                .help = "Where they go. Without one they stand, make way, and go back."),                    \
+        SETTING(Group, on_arrival, CHOICE, WORDS("stop", "leave"), .fallback = "\"stop\"",                   \
+                .help = "Whether they stay at the goal or leave the shot."),                                 \
+        SETTING(Group, navigation, CHOICE, WORDS("auto", "straight"), .fallback = "\"auto\"",                \
+                .help = "Whether they find a way round obstacles or head at the goal."),                     \
+        SETTING(Group, speed, RANGE, .unit = "m/s", .low = 0, .high = MAX_SPEED, .fallback = "1.34",         \
+                .help = "On open ground."),                                                                  \
+        SETTING(Group, max_speed, RANGE, .unit = "m/s", .low = 0, .high = MAX_SPEED, .fallback = "2",        \
+                .help = "Never exceeded. 0 pins an agent."),                                                 \
+        SETTING(Group, acceleration_time, NUMBER, .unit = "s", .low = 0.01, .high = 100, .fallback = "0.6",  \
+                .help = "From rest to full speed."),                                                         \
+        SETTING(Group, stride, NUMBER, .unit = "m", .low = 0.01, .high = 1000, .fallback = "1.4",            \
+                .help = "The distance walked in one gait cycle, which is two steps."),                       \
+        SETTING(Group, slow_in_crowds, BOOLEAN, .fallback = "true",                                          \
+                .help = "People keep a headway and slow down as the crowd thickens. Turn it off to march."), \
+        SETTING(                                                                                             \
+            Group, exit_crowding, NUMBER, .unit = "s", .low = 0, .high = 100, .fallback = "0.7",             \
+            .help =                                                                                          \
+                "The wait expected for each person in the queue at an exit. 0 always takes the nearest."),   \
+        SETTING(Group, priority, NUMBER, .low = -1000, .high = 1000, .fallback = "0",                        \
+                .help = "Those with a lower one make way."),                                                 \
+        SETTING(Group, tilt, NUMBER, .low = 0, .high = 1, .fallback = "0",                                   \
+                .help = "How far they lean with the terrain: 0 for people, 1 for horses and carts."),        \
+        MODEL_LIST(MODEL_SETTINGS)
 
-static const Setting STATE[] = {
-    SETTING(Group, name, TEXT, NAME, .required = true, .help = "For cues, and for choosing a clip from the cache."),
-    CONDUCT};
+static const Setting STATE[] = {SETTING(Group, name, TEXT, NAME, .required = true,
+                                        .help = "For cues, and for choosing a clip from the cache."),
+                                CONDUCT};
 static const SettingTable STATE_TABLE = {"state", sizeof(Group), STATE, COUNT_OF(STATE), .inherits = true};
 
 static const Setting NEAR[] = {
     SETTING(Near, group, TEXT, NAME, .help = "Without it, the agent's own."),
     SETTING(Near, state, TEXT, NAME, .help = "Without it, any. A cue that leads to this same state spreads."),
-    SETTING(Near, distance, NUMBER, .unit = "m", .low = 0.01, .high = 1000, .fallback = "2", .help = "Between centres, with no fixed wall between."),
+    SETTING(Near, distance, NUMBER, .unit = "m", .low = 0.01, .high = 1000, .fallback = "2",
+            .help = "Between centres, with no fixed wall between."),
 };
 static const SettingTable NEAR_TABLE = SETTING_TABLE("near", Near, NEAR);
 
 static const Setting CUE[] = {
-    SETTING(CueOptions, become, TEXT, NAME, .alternative = true, .help = "The state to change to, when all the conditions below hold."),
+    SETTING(CueOptions, become, TEXT, NAME, .alternative = true,
+            .help = "The state to change to, when all the conditions below hold."),
     SETTING(CueOptions, leave, BOOLEAN, .alternative = true, .help = "Leaves the shot instead."),
-    SETTING(CueOptions, in, TEXTS, .low = 1, .high = MAX_STATES, .help = "The states in which it applies; without this, all others."),
+    SETTING(CueOptions, in, TEXTS, .low = 1, .high = MAX_STATES,
+            .help = "The states in which it applies; without this, all others."),
     SETTING(CueOptions, at, NUMBER, SECONDS, .help = "At this moment only."),
     SETTING(CueOptions, from, NUMBER, SECONDS, .help = "From this time on."),
     SETTING(CueOptions, until, NUMBER, SECONDS, .help = "Up to this time."),
     SETTING(CueOptions, after, NUMBER, SECONDS, .help = "Once the agent has been in its state this long."),
     SETTING(CueOptions, region, POINTS, POLYGON, .help = "While it is in this polygon."),
-    SETTING(CueOptions, arrived, BOOLEAN, .fallback = "false", .help = "Once it has come to rest at its last goal."),
-    SETTING(CueOptions, near, OBJECT, .table = &NEAR_TABLE, .help = "While somebody of this kind is near. Agents look ten times a second."),
-    SETTING(CueOptions, chance, NUMBER, .low = 0, .high = 1, .fallback = "1", .help = "The share of the group who ever heed it."),
+    SETTING(CueOptions, arrived, BOOLEAN, .fallback = "false",
+            .help = "Once it has come to rest at its last goal."),
+    SETTING(CueOptions, near, OBJECT, .table = &NEAR_TABLE,
+            .help = "While somebody of this kind is near. Agents look ten times a second."),
+    SETTING(CueOptions, chance, NUMBER, .low = 0, .high = 1, .fallback = "1",
+            .help = "The share of the group who ever heed it."),
     SETTING(CueOptions, delay, RANGE, SECONDS, .fallback = "0", .help = "Before the change."),
 };
 static const SettingTable CUE_TABLE = SETTING_TABLE("cue", CueOptions, CUE);
 
 /* The states come last, since each starts as a copy of the rest. */
 static const Setting GROUP[] = {
-SETTING(Group, name, TEXT, .low = 1, .high = 255, .help = "Its name in caches and in `--set`; without one, group0, group1 and so on."),
-SETTING(Group, spawn, OBJECT, .table = &spawn_settings, .help = "Where they start. Every group but a hero needs it."),
-SETTING(Group, radius, RANGE, .unit = "m", .low = MIN_RADIUS, .high = MAX_RADIUS, .fallback = "0.25", .help = "Of the body. A range is drawn for each agent."),
-SETTING(Group, heading, RANGE, .unit = "rad", .low = -7, .high = 7, .fallback = "[-3.14159, 3.14159]", .help = "Which way those without a goal face, anticlockwise from +x."),
-SETTING(Group, delay, RANGE, SECONDS, .fallback = "0", .help = "How long each stands before it sets off."),
-SETTING(Group, prototypes, LIST, .table = &PROTOTYPE_TABLE, .low = 0, .high = MAX_PROTOTYPES, .help = "What a USD cache shows for each agent; without any, a built-in figure."),
-    CONDUCT
-    SETTING(Group, state, TEXT, NAME, .fallback = "\"default\"", .help = "The name of the state that the keys above describe, in which agents start."),
-    SETTING(Group, cues, LIST, .table = &CUE_TABLE, .low = 0, .high = 256, .help = "When agents change state. The first that applies is taken."),
-    SETTING(Group, states, LIST, .table = &STATE_TABLE, .low = 0, .high = MAX_STATES, .help = "Other ways to behave. Each is the group, with some keys replaced."),
+    SETTING(Group, name, TEXT, .low = 1, .high = 255,
+            .help = "Its name in caches and in `--set`; without one, group0, group1 and so on."),
+    SETTING(Group, spawn, OBJECT, .table = &spawn_settings,
+            .help = "Where they start. Every group but a hero needs it."),
+    SETTING(Group, radius, RANGE, .unit = "m", .low = MIN_RADIUS, .high = MAX_RADIUS, .fallback = "0.25",
+            .help = "Of the body. A range is drawn for each agent."),
+    SETTING(Group, heading, RANGE, .unit = "rad", .low = -7, .high = 7, .fallback = "[-3.14159, 3.14159]",
+            .help = "Which way those without a goal face, anticlockwise from +x."),
+    SETTING(Group, delay, RANGE, SECONDS, .fallback = "0",
+            .help = "How long each stands before it sets off."),
+    SETTING(Group, prototypes, LIST, .table = &PROTOTYPE_TABLE, .low = 0, .high = MAX_PROTOTYPES,
+            .help = "What a USD cache shows for each agent; without any, a built-in figure."),
+    CONDUCT SETTING(Group, state, TEXT, NAME, .fallback = "\"default\"",
+                    .help = "The name of the state that the keys above describe, in which agents start."),
+    SETTING(Group, cues, LIST, .table = &CUE_TABLE, .low = 0, .high = 256,
+            .help = "When agents change state. The first that applies is taken."),
+    SETTING(Group, states, LIST, .table = &STATE_TABLE, .low = 0, .high = MAX_STATES,
+            .help = "Other ways to behave. Each is the group, with some keys replaced."),
 };
 const SettingTable group_settings = SETTING_TABLE("group", Group, GROUP);

@@ -31,8 +31,8 @@ static const Setting PREVIEW[] = {
             .help = "Of pictures and video."),
     SETTING(PreviewOptions, height, INTEGER, .unit = "pixels", .low = 64, .high = 8192, .fallback = "720",
             .help = "Of pictures and video."),
-    SETTING(PreviewOptions, color_by, CHOICE, WORDS("group", "speed", "density", "state"), .fallback = "\"group\"",
-            .help = "What an agent's colour shows."),
+    SETTING(PreviewOptions, color_by, CHOICE, WORDS("group", "speed", "density", "state"),
+            .fallback = "\"group\"", .help = "What an agent's colour shows."),
     SETTING(PreviewOptions, trails, BOOLEAN, .fallback = "true", .help = "Draws where agents have walked."),
     SETTING(PreviewOptions, view, POINTS, .low = 2, .high = 2,
             .help = "Two opposite corners of the ground to show from above; without them, the whole scene."),
@@ -42,10 +42,12 @@ static const Setting PREVIEW[] = {
 static const SettingTable PREVIEW_TABLE = SETTING_TABLE("preview", PreviewOptions, PREVIEW);
 
 static const Setting SINK[] = {
-    SETTING(SinkOptions, polygon, POINTS, POLYGON, .required = true, .help = "Whoever is in it leaves the shot."),
+    SETTING(SinkOptions, polygon, POINTS, POLYGON, .required = true,
+            .help = "Whoever is in it leaves the shot."),
     SETTING(SinkOptions, from, NUMBER, SECONDS, .help = "From this time on."),
     SETTING(SinkOptions, until, NUMBER, SECONDS, .help = "Up to this time."),
-    SETTING(SinkOptions, groups, TEXTS, .low = 1, .high = MAX_GROUPS, .help = "Those that it takes; without this, all but heroes and pinned agents."),
+    SETTING(SinkOptions, groups, TEXTS, .low = 1, .high = MAX_GROUPS,
+            .help = "Those that it takes; without this, all but heroes and pinned agents."),
 };
 static const SettingTable SINK_TABLE = SETTING_TABLE("sink", SinkOptions, SINK);
 
@@ -76,13 +78,16 @@ static const Setting SCENARIO[] = {
     SETTING(Scenario, textbook, BOOLEAN, .fallback = "false",
             .help = "ORCA as published: one step a frame, straight at the goal, and no other correction."),
     SETTING(Scenario, boundary, POINTS, POLYGON, .help = "Agents stay inside this polygon."),
-    SETTING(Scenario, terrain, OBJECT, .table = &terrain_settings, .help = "Without it, the ground is flat at z = 0."),
+    SETTING(Scenario, terrain, OBJECT, .table = &terrain_settings,
+            .help = "Without it, the ground is flat at z = 0."),
     SETTING(Scenario, obstacles, LIST, .table = &obstacle_settings, .low = 0, .high = MAX_VERTICES,
             .help = "Hard limits under every model."),
     SETTING(Scenario, groups, LIST, .table = &group_settings, .low = 1, .high = MAX_GROUPS, .required = true,
             .help = "The agents. Ids count from 0 through the groups in order."),
-    SETTING(Scenario, sinks, LIST, .table = &SINK_TABLE, .low = 0, .high = 256, .help = "Areas that remove agents."),
-    SETTING(Scenario, fixes, LIST, .table = &FIX_TABLE, .low = 0, .high = 1e6, .help = "Changes to the output, which nobody in the shot notices."),
+    SETTING(Scenario, sinks, LIST, .table = &SINK_TABLE, .low = 0, .high = 256,
+            .help = "Areas that remove agents."),
+    SETTING(Scenario, fixes, LIST, .table = &FIX_TABLE, .low = 0, .high = 1e6,
+            .help = "Changes to the output, which nobody in the shot notices."),
     SETTING(Scenario, fields, OBJECT, .table = &FIELDS_TABLE, .fallback = "{}",
             .help = "Navigation to shared goals."),
     SETTING(Scenario, cache, OBJECT, .table = &CACHE_TABLE, .fallback = "{}", .help = "USD and PLY output."),

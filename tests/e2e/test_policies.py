@@ -1,0 +1,304 @@
+"""Weight files, inference, training and evaluation."""
+
+import json
+import signal
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from safetensors import safe_open
+from safetensors.numpy import save_file
+
+from harness import (
+    BUILD,
+    ROOT,
+    STANDIN,
+    THRONG,
+    box,
+    crowd,
+    needs_cuda,
+    people,
+    scenario,
+    simulate,
+    slow,
+    throng,
+)
+from judge import assert_sound
+
+SCENES = ROOT / "scenarios/policy"
+COMPACT, PAPER = ROOT / "weights/builtin/compact.safetensors", ROOT / "weights/paper.safetensors"
+
+
+def load(path):
+    with safe_open(path, "np") as file:
+        return {name: file.get_tensor(name) for name in file.keys()}, file.metadata()  # noqa: SIM118
+
+
+def forward(tensors, architecture, rays, own):
+    """As PyTorch would: channels first, and flattened channel by channel."""
+    values, latest = {"rays": rays, "self": own[:, None]}, "rays"
+    for layer in architecture["layers"]:
+        inputs, kind, size = (
+            [values[name] for name in layer.get("inputs", [latest])],
+            layer.get("type", "dense"),
+            layer.get("kernel"),
+        )
+        if kind == "dense":
+            out = (tensors[layer["name"] + ".weight"] @ np.concatenate([value.ravel() for value in inputs]))[
+                :, None
+            ]
+        else:
+            windows = np.lib.stride_tricks.sliding_window_view(inputs[0], size, axis=1)[
+                :, :: layer.get("stride", 1 if kind == "conv1d" else size)
+            ]
+            out = (
+                np.einsum("ock,clk->ol", tensors[layer["name"] + ".weight"], windows)
+                if kind == "conv1d"
+                else windows.max(axis=2)
+            )
+        out = out + (tensors[layer["name"] + ".bias"][:, None] if "outputs" in layer else 0)
+        latest = layer["name"]
+        values[latest] = {
+            "none": out,
+            "relu": np.maximum(out, 0),
+            "tanh": np.tanh(out),
+            "sigmoid": 1 / (1 + np.exp(-out)),
+        }[layer.get("activation", "none")]
+    return np.concatenate([values[name].ravel() for name in architecture["actions"]])
+
+
+def sight(observation, others):
+    """Of an agent of radius 1 at the origin, at rest and facing +x, among others of that size who stand."""
+    angles = np.linspace(-0.5, 0.5, observation["rays"]) * observation["field_of_view"]
+    along = np.stack([np.cos(angles), np.sin(angles)], axis=1) @ others.T
+    inside = along**2 - (others**2).sum(axis=1) + (1 + observation.get("width", 0)) ** 2
+    distance = np.where((along > 0) & (inside > 0), along - np.sqrt(abs(inside)), np.inf).min(axis=1)
+    nearness = 1 - np.minimum(distance / observation["range"], 1)
+    rays = [nearness**2 if name == "nearness" else 0 * nearness for name in observation["channels"]]
+    return np.array(rays * observation.get("frames", 1)), np.array(
+        [float(name in ("course_x", "remaining")) for name in observation["self"]]
+    )
+
+
+@pytest.mark.parametrize("backend", ["scalar", "cpu", pytest.param("cuda", marks=needs_cuda)])
+@pytest.mark.parametrize("shipped", [COMPACT, PAPER], ids=lambda path: path.stem)
+def test_the_forward_pass_matches_numpy(shipped, backend):
+    """With no neighbours to avoid, the first velocity is the decision. The weights are shaken, so that all count."""
+    tensors, notes = load(shipped)
+    random = np.random.default_rng(2)
+    tensors = {
+        name: (value + random.normal(0, 0.02, value.shape)).astype("f4") for name, value in tensors.items()
+    }
+    tensors["speed.bias"][:] = 0
+    tensors["speed.weight"] *= 0.2
+    save_file(tensors, "shaken.safetensors", notes)
+    others = np.array([[4, 1.3], [7, -3.1], [2, -5.2], [11, 6.4]])
+    walker = people(
+        [[0, 0]],
+        {"point": [500, 0]},
+        model="orca_policy",
+        radius=1,
+        speed=2,
+        orca={"max_neighbors": 0},
+        orca_policy={"policy": "shaken.safetensors"},
+    )
+    throng(
+        "run",
+        scenario(walker, people(others.tolist(), radius=1), frames=1, textbook=True),
+        "--backend",
+        backend,
+        "-o",
+        "shot.csv",
+        env=STANDIN,
+    )
+    row = np.genfromtxt("shot.csv", delimiter=",", names=True)[5]
+    pace, turn = forward(
+        tensors, json.loads(notes["architecture"]), *sight(json.loads(notes["observation"]), others)
+    )
+    assert 0.02 < pace < 0.98 and 0.005 < abs(turn) < 0.98
+    assert [row["vx"], row["vy"]] == pytest.approx(
+        2 * pace * np.array([np.cos(turn * np.pi / 2), np.sin(turn * np.pi / 2)]), abs=2e-3
+    )
+
+
+def test_info_describes_the_papers_network():
+    text = throng("policy", "info", PAPER).stdout
+    assert all(
+        words in text
+        for words in ("4 x  256", "32 x  254", "32 x   30", "256 x    1", "948", "throng train", "--seed")
+    )
+    assert throng("policy", "info", "builtin:compact").stdout == throng("policy", "info", COMPACT).stdout
+
+
+def spoil(tensors, notes, how):
+    if how == "nan":
+        tensors["actor2.weight"][3, 4] = np.nan
+    elif how == "shape":
+        tensors["actor2.weight"] = tensors["actor2.weight"].T.copy()
+    elif how == "missing":
+        del tensors["actor2.weight"]
+    elif how == "extra":
+        tensors["actor2.weight_g"] = tensors["actor2.weight"]
+    elif how == "integers":
+        tensors["actor2.weight"] = tensors["actor2.weight"].astype("i4")
+    save_file(tensors, "bad.safetensors", notes)
+
+
+@pytest.mark.parametrize("how", ["nan", "shape", "missing", "extra", "integers"])
+def test_bad_weights_are_refused_by_the_tensors_name(how):
+    spoil(*load(COMPACT), how)
+    path = scenario(people([[0, 0]], model="orca_policy", orca_policy={"policy": "bad.safetensors"}))
+    assert "bad.safetensors: actor2.weight" in throng("run", path, status=2).stderr
+
+
+def test_short_foreign_and_newer_files_are_refused_and_halves_are_read():
+    tensors, notes = load(COMPACT)
+    for contents, words in (
+        (COMPACT.read_bytes()[:-2], "turn.bias: the file ends"),
+        (COMPACT.read_bytes()[:99], "header"),
+        (b"PK\3\4" * 9, "not a safetensors"),
+    ):
+        Path("bad").write_bytes(contents)
+        assert words in throng("policy", "info", "bad", status=2).stderr
+    for changed, words in (
+        ({"version": "2"}, "version 2"),
+        ({"format": "pt"}, "metadata"),
+        ({"observation": '{"rais": 3}'}, '"rays"'),
+    ):
+        save_file(tensors, "bad", notes | changed)
+        assert words in throng("policy", "info", "bad", status=2).stderr
+    save_file({name: value.astype("f2") for name, value in tensors.items()}, "halves", notes)
+    walks = [
+        simulate(
+            scenario(
+                crowd(
+                    box(0, 0, 4, 4),
+                    9,
+                    {"offset": [9, 0]},
+                    model="orca_policy",
+                    orca_policy={"policy": str(name)},
+                ),
+                frames=6,
+            )
+        )
+        for name in ("halves", COMPACT)
+    ]
+    assert 0 < abs(walks[0].heading - walks[1].heading).max() < 0.02
+
+
+@pytest.mark.parametrize("size", [30, 1e30])
+def test_no_output_puts_an_agent_through_a_wall(size):
+    tensors, notes = load(COMPACT)
+    save_file(
+        {
+            name: (size * np.random.default_rng(1).normal(size=value.shape)).astype("f4")
+            for name, value in tensors.items()
+        },
+        "wild",
+        notes,
+    )
+    group = crowd(
+        box(-3, -2, -1, 2), 15, {"point": [3, 0]}, model="orca_policy", orca_policy={"policy": "wild"}
+    )
+    assert_sound(
+        simulate(
+            scenario(
+                group,
+                frames=200,
+                boundary=box(-3.5, -2.5, 4, 2.5),
+                obstacles=[{"wall": [[0, -2.5], [0, 1.5]]}],
+            )
+        )
+    )
+
+
+@needs_cuda
+def test_without_cublas_auto_takes_the_cpu_and_says_why():
+    Path("libcuda.so.1").symlink_to(BUILD / "standin/libcuda.so.1")
+    for library in (BUILD / "standin").glob("libcublas.so.*"):
+        Path(library.name).write_text("")
+    path = scenario(people([[0, 0]], {"offset": [3, 0]}, model="orca_policy"), frames=2)
+    done = throng("run", path, env={"LD_LIBRARY_PATH": "."})
+    assert "needs cuBLAS" in done.stderr and "on cuda" not in done.stdout
+    assert (
+        "needs cuBLAS"
+        in throng("run", path, "--backend", "cuda", env={"LD_LIBRARY_PATH": "."}, status=1).stderr
+    )
+    assert "on cuda" in throng("run", path, env=STANDIN).stdout
+
+
+def test_a_run_with_earlier_frames_resumes_exactly():
+    scene = [
+        "run",
+        SCENES / "circle-8.json",
+        "--set",
+        f"groups[0].orca_policy.policy={PAPER}",
+        "--backend",
+        "cpu",
+    ]
+    throng(*scene, "--frames", 12, "-o", "whole.csv")
+    for frames in 5, 12:
+        throng(*scene, "--frames", frames, "-o", "parts.csv", "--checkpoint", "state", "--resume")
+    assert Path("whole.csv").read_bytes() == Path("parts.csv").read_bytes()
+
+
+TRAINING = ["train", SCENES / "circle-8.json", "--agents", 16, "--iterations", 12, "--learning-rate", 0.003]
+
+
+def test_training_learns_and_neither_threads_nor_a_stop_change_it():
+    throng("train", SCENES / "circle-8.json", "--iterations", 0, "-o", "new")
+    tensors, notes = load("new")
+    tensors["turn.bias"][:] = 0.5
+    save_file(tensors, "askew", notes)
+    command = [*TRAINING, "--start", "askew"]
+    throng(*command, "-o", "one", "--threads", 1, "--curve", "one.csv")
+    curve = np.genfromtxt("one.csv", delimiter=",", names=True)
+    assert len(curve) == 12 and curve["pace"][-1] > curve["pace"][0] + 0.1
+    again = [
+        *command,
+        "-o",
+        "parts",
+        "--threads",
+        3,
+        "--checkpoint",
+        "state",
+        "--resume",
+        "--curve",
+        "parts.csv",
+    ]
+    with subprocess.Popen([THRONG, *map(str, again)], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        run.stdout.readline()
+        run.send_signal(signal.SIGTERM)
+        run.communicate()
+    throng(*again)
+    assert (
+        Path("one").read_bytes() == Path("parts").read_bytes()
+        and Path("one.csv").read_text() == Path("parts.csv").read_text()
+    )
+    assert "not a checkpoint of these" in throng(*again, "--seed", 2, status=2).stderr
+
+
+def scores(name, *options):
+    lines = throng(
+        "evaluate", SCENES / f"{name}.json", "--json", "--threads", 1, *options
+    ).stdout.splitlines()
+    return {score["name"]: score for score in map(json.loads, lines)}
+
+
+@slow
+@pytest.mark.parametrize("weights", [COMPACT, PAPER], ids=lambda path: path.stem)
+def test_the_shipped_policies_beat_orca(weights):
+    for name in "circle-8", "circle-16":
+        exact = scores(name, "--policy", weights, "--runs", 1, "--set", "groups[0].spawn.jitter=0")
+        assert (
+            exact["policy"]["finished"] == 1
+            and exact["policy"]["frames"] < 0.82 * exact["textbook ORCA"]["frames"]
+        )
+    for name in "hallway-32", "crossing-32":
+        found = scores(name, "--policy", weights, "--runs", 3)
+        assert (
+            found["straight walk"]["frames"]
+            <= found["policy"]["frames"]
+            < min(found["textbook ORCA"]["frames"], found["untrained"]["frames"])
+        )
