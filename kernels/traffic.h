@@ -51,10 +51,11 @@ KERNEL_FN Vec2 keep_out_of_lane(const Self *self, const Vehicle *vehicle, Vec2 w
     return pick2(concerns, out_of_frame(vec2(clamp(along, -most, most), -side * inward), forward), wish);
 }
 
-/* Makes for whichever outer corner of the box needs the lesser turn. */
+/* Makes for the outer corner of the box on the side where the way round is shorter. */
 KERNEL_FN Vec2 walk_round(const Self *self, const Course *course, const Vehicle *vehicle, Vec2 wish,
                           Mask *blocked) {
-    Real leftmost = splat(-ENDLESS), rightmost = splat(ENDLESS);
+    Real leftmost = splat(-ENDLESS), rightmost = splat(ENDLESS), left_way = splat(0.0f), right_way = splat(0.0f);
+    Vec2 to_goal = into_frame(scale(course->direction, course->remaining), vehicle->axis);
     Vec2 local = into_frame(vehicle->offset, vehicle->axis);
     Real gap = maximum(absolute(local.x) - vehicle->half.x, absolute(local.y) - vehicle->half.y);
     Real margin = minimum(0.3f * self->body.radius,
@@ -67,10 +68,13 @@ KERNEL_FN Vec2 walk_round(const Self *self, const Course *course, const Vehicle 
         Real angle = middle + angle_of(into_frame(to_corner, negate(local)));
         leftmost = maximum(leftmost, angle);
         rightmost = minimum(rightmost, angle);
+        Real way = length(to_corner) + length(subtract(to_goal, to_corner));
+        left_way = maximum(left_way, pick(angle > 0.0f, way, 0.0f));
+        right_way = maximum(right_way, pick(angle > 0.0f, 0.0f, way));
     }
     *blocked = (leftmost > 0.0f) & (rightmost < 0.0f) &
                (gap < minimum(2.0f * course->speed, course->remaining - self->body.radius));
-    Real turn = wrap_angle(pick(leftmost < -rightmost, leftmost, rightmost));
+    Real turn = wrap_angle(pick(left_way < right_way, leftmost, rightmost));
     return pick2(*blocked, scale(out_of_frame(direction_at(turn), course->direction), length(wish)), wish);
 }
 
