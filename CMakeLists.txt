@@ -82,6 +82,8 @@ add_executable(throng ${PROGRAM_SOURCES})
 target_link_libraries(throng PRIVATE throng_static m)
 
 if(THRONG_TESTS)
+    add_executable(bench_products bench/products.c)
+    target_link_libraries(bench_products PRIVATE throng_static throng_insides)
     enable_testing()
     add_subdirectory(tests)
 endif()

@@ -24,8 +24,8 @@ enum {
     DRAW_LEGS = 1000
 };
 
-/* Keyed on the place in the group, so that one who is quick is so in every state, whatever other groups do.
- */
+/* Keyed on the place in the group, so that one who is quick is so in every state, whatever other groups
+ * do. */
 KERNEL_FN float draw_for(const Role *role, int32_t id, uint32_t purpose, float low, float high) {
     return low + (high - low) * random_unit(role->seed, id - role->first_id, purpose);
 }

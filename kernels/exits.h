@@ -1,5 +1,5 @@
-/* Choosing among exits by distance and by the crowd at each (Liu, Chao et al. 2022, section 5), for one lane.
- */
+/* Choosing among exits by distance and by the crowd at each (Liu, Chao et al. 2022, section 5), for one
+ * lane. */
 #pragma once
 
 #include "atomics.h"

@@ -2,8 +2,8 @@
  *
  * Real, Int and Bits are plain numbers for CUDA, the scalar variant and host code, and compiler vectors for
  * the vector variants. A comparison gives a Mask: combine masks with & and |, and negate with invert().
- * Every operation rounds as IEEE 754 says, so a lane's result never depends on its width or its neighbours.
- */
+ * Every operation rounds as IEEE 754 says, so a lane's result never depends on its width or its
+ * neighbours. */
 #pragma once
 
 #include <stdbool.h>

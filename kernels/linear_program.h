@@ -46,8 +46,8 @@ KERNEL_FN Real velocity_tolerance(Real max_speed) {
     return 2e-6f * max_speed + 1e-7f;
 }
 
-/* The point on the edge of a plane that is nearest the wish, within the speed limit and the earlier planes.
- */
+/* The point on the edge of a plane that is nearest the wish, within the speed limit and the earlier
+ * planes. */
 KERNEL_FN Mask solve_on_edge(Plane edge, const Plane *earlier, int count, Vec2 wish, Real max_speed,
                              Vec2 *velocity) {
     Vec2 foot = scale(edge.normal, edge.offset), along = left_of(edge.normal);

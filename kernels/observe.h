@@ -6,14 +6,14 @@
 
 /* Writes each lane's row of a matrix, a quad at a time. */
 typedef struct RowStream {
-    Quad *matrix;
-    Int next;
     LaneQuad held;
+    Int next;
+    Quad *matrix;
     int32_t count;
 } RowStream;
 
 KERNEL_FN RowStream open_rows(Quad *matrix, Int row, int32_t quads) {
-    RowStream stream = {matrix, row * quads, {splat(0.0f), splat(0.0f), splat(0.0f), splat(0.0f)}, 0};
+    RowStream stream = {{splat(0.0f), splat(0.0f), splat(0.0f), splat(0.0f)}, row * quads, matrix, 0};
     return stream;
 }
 

@@ -76,8 +76,8 @@ KERNEL_FN int32_t corner_in_sight(const Lookout *lookout) {
     return nearest;
 }
 
-/* From one corner in sight, moves along edges to the one in sight that gives the shortest way to the anchor.
- */
+/* From one corner in sight, moves along edges to the one in sight that gives the shortest way to the
+ * anchor. */
 OUTLINED_FN int32_t best_corner(const Lookout lookout, int32_t node, int32_t anchor) {
     const RouteGraph *graph = lookout.graph;
     /* Of corners in a line, the farthest wins. */

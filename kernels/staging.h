@@ -1,5 +1,5 @@
-/* How a shot is directed: tracks, moving obstacles, itineraries, cues and emitters, as the kernels read them.
- */
+/* How a shot is directed: tracks, moving obstacles, itineraries, cues and emitters, as the kernels read
+ * them. */
 #pragma once
 
 #include "lanes.h"

@@ -17,8 +17,8 @@ enum {
 /* And of the agent itself. */
 #define TRAIT_LIST(X)                                                                                        \
     X(velocity_x, VELOCITY_X)                                                                                \
-    X(velocity_y, VELOCITY_Y) X(course_x, COURSE_X) X(course_y, COURSE_Y) X(remaining, REMAINING)            \
-        X(turn, TURN)
+    X(velocity_y, VELOCITY_Y)                                                                                \
+    X(course_x, COURSE_X) X(course_y, COURSE_Y) X(remaining, REMAINING) X(turn, TURN)
 
 #define CHANNEL_ID(name, ID) CHANNEL_##ID,
 #define TRAIT_ID(name, ID) TRAIT_##ID,

@@ -1,6 +1,6 @@
 /* Seeing moving obstacles coming: waiting at the edge of a vehicle's lane, hurrying out of it, walking round
- * one that stands, and queueing quietly at a gate. It changes the wish; the move stage holds the hard limits.
- */
+ * one that stands, and queueing quietly at a gate. It changes the wish; the move stage holds the hard
+ * limits. */
 #pragma once
 
 #include "encounter.h"
@@ -54,7 +54,8 @@ KERNEL_FN Vec2 keep_out_of_lane(const Self *self, const Vehicle *vehicle, Vec2 w
 /* Makes for the outer corner of the box on the side where the way round is shorter. */
 KERNEL_FN Vec2 walk_round(const Self *self, const Course *course, const Vehicle *vehicle, Vec2 wish,
                           Mask *blocked) {
-    Real leftmost = splat(-ENDLESS), rightmost = splat(ENDLESS), left_way = splat(0.0f), right_way = splat(0.0f);
+    Real leftmost = splat(-ENDLESS), rightmost = splat(ENDLESS), left_way = splat(0.0f),
+         right_way = splat(0.0f);
     Vec2 to_goal = into_frame(scale(course->direction, course->remaining), vehicle->axis);
     Vec2 local = into_frame(vehicle->offset, vehicle->axis);
     Real gap = maximum(absolute(local.x) - vehicle->half.x, absolute(local.y) - vehicle->half.y);

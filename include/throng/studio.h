@@ -159,8 +159,8 @@ typedef struct ThrongEvaluationOptions {
     void *user;
 } ThrongEvaluationOptions;
 
-/* Scores a straight walk, textbook ORCA, the policy, the same network untrained, and the default orca model.
- */
+/* Scores a straight walk, textbook ORCA, the policy, the same network untrained, and the default orca
+ * model. */
 THRONG_API bool throng_evaluate(const char *scenario, const ThrongEvaluationOptions *options,
                                 ThrongError *error);
 

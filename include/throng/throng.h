@@ -182,8 +182,8 @@ THRONG_API bool throng_world_fetch_frame(ThrongWorld *world, ThrongFrame *frame,
 THRONG_API bool throng_world_census(ThrongWorld *world, bool with_checksum, ThrongCensus *census,
                                     ThrongError *error);
 
-/* The name of a stage and, for a profiled world, the seconds that it has taken so far. Null after the last.
- */
+/* The name of a stage and, for a profiled world, the seconds that it has taken so far. Null after the
+ * last. */
 THRONG_API const char *throng_world_stage(const ThrongWorld *world, int32_t index, double *seconds);
 
 /* ---- Shots: running a world to its last frame, into files ---- */

@@ -1,5 +1,5 @@
-/* A priority queue for shortest paths. An item may be pushed again with a lower cost; skip its stale entries.
- */
+/* A priority queue for shortest paths. An item may be pushed again with a lower cost; skip its stale
+ * entries. */
 #pragma once
 
 #include <string.h>

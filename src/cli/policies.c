@@ -117,7 +117,8 @@ int evaluate_command(const Command *command, char **arguments) {
     evaluation.runs = (int32_t)runs;
     ThrongError error;
     for (int32_t n = 0; n < scenarios.count; n++) {
-        printf(json ? "" : "%s\n", scenarios.items[n]);
+        if (!json)
+            puts(scenarios.items[n]);
         if (!throng_evaluate(scenarios.items[n], &evaluation, &error))
             return report(&error);
     }

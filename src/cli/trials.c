@@ -29,8 +29,8 @@ static void print_buildings(FILE *out, double half) {
     fprintf(out, "], ");
 }
 
-/* Four groups share the ground and cross it four ways. In a city two have a shared goal, and two their own.
- */
+/* Four groups share the ground and cross it four ways. In a city two have a shared goal, and two their
+ * own. */
 static void print_group(FILE *out, const char *name, int index, int32_t count, double half) {
     bool mixed = strcmp(name, "mixed") == 0, city = mixed || strcmp(name, "city") == 0;
     double sign = index % 2 ? -1 : 1;

@@ -7,6 +7,11 @@ typedef struct Pass {
     int32_t policy, tiles;
 } Pass;
 
+int32_t tile_rows(const Backend *backend, const Network *network, int32_t agents) {
+    int32_t fitting = backend->tile_floats / network->workspace / TILE_GRAIN;
+    return TILE_GRAIN * clamp_int(fitting, 1, (agents + TILE_GRAIN - 1) / TILE_GRAIN);
+}
+
 void open_minds(World *world) {
     const Blueprint *blueprint = world->blueprint;
     Backend *backend = world->backend;
@@ -19,8 +24,7 @@ void open_minds(World *world) {
         SHARE(world, mind->sensor.directions);
         mind->parameters = network->parameters;
         SHARE(world, mind->parameters);
-        int32_t fitting = backend->tile_floats / network->workspace / TILE_GRAIN;
-        mind->rows = TILE_GRAIN * clamp_int(fitting, 1, (blueprint->id_count + TILE_GRAIN - 1) / TILE_GRAIN);
+        mind->rows = tile_rows(backend, network, blueprint->id_count);
         NEW_ARRAY(world, mind->floats,
                   (size_t)mind->rows * (size_t)network->workspace * (size_t)max_int(backend->threads, 1));
     }

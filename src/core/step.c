@@ -1,5 +1,5 @@
-/* One step, as a list of stages. It only queues work: nothing here allocates or waits, unless it is profiled.
- */
+/* One step, as a list of stages. It only queues work: nothing here allocates or waits, unless it is
+ * profiled. */
 #include "base/platform.h"
 #include "core/world.h"
 #include "models/models.h"

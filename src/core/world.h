@@ -1,5 +1,5 @@
-/* A crowd in motion on one backend. Failures stay in the backend's error: check world_ok() after a sequence.
- */
+/* A crowd in motion on one backend. Failures stay in the backend's error: check world_ok() after a
+ * sequence. */
 #pragma once
 
 #include "backend/backend.h"
@@ -96,6 +96,8 @@ void world_advance(World *world);
 
 /* ---- decide.c ---- */
 
+/* How many agents go through a network together. */
+int32_t tile_rows(const Backend *backend, const Network *network, int32_t agents);
 void open_minds(World *world);
 void world_decide(World *world);
 

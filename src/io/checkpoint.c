@@ -75,8 +75,8 @@ static bool read_span(Span *rest, Span *span) {
     return span->bytes != NULL;
 }
 
-/* The checksum finds accidents. This keeps even a file made to pass it from sending a kernel out of bounds.
- */
+/* The checksum finds accidents. This keeps even a file made to pass it from sending a kernel out of
+ * bounds. */
 static bool agents_are_sound(const ThrongScene *scene, const Snapshot *snapshot) {
     const Blueprint *blueprint = &scene->blueprint;
     for (int32_t row = 0, last_id = -1; row < snapshot->count; row++) {

@@ -62,8 +62,8 @@ struct Output {
 /* Checks all that can be known before the shot. Close the output whatever this returns. */
 bool output_open(Output *output, const char *name);
 
-/* Starts from nothing, or from a mark. Continuing returns false, with no error, if the files do not match it.
- */
+/* Starts from nothing, or from a mark. Continuing returns false, with no error, if the files do not match
+ * it. */
 bool output_start(Output *output);
 bool output_can_continue(Output *output, const OutputMark *mark, bool at_end);
 bool output_continue(Output *output, const OutputMark *mark, const ThrongFrame *present);
@@ -77,7 +77,7 @@ bool output_publish(Output *output);
 void output_seal(Output *output, OutputMark *mark);
 void output_close(Output *output, bool keep_stage);
 
-/* For formats: a file in the hidden folder, and the published path of a frame. Valid until the output closes.
- */
+/* For formats: a file in the hidden folder, and the published path of a frame. Valid until the output
+ * closes. */
 const char *staged_path(Output *output, const char *name);
 const char *frame_path(Output *output, int32_t frame);

@@ -40,10 +40,11 @@ static void unpool_row(const Layer *layer, const float *restrict window, float *
             float later[32];
             for (int32_t channel = 0; channel < 32; channel++)
                 later[channel] = -ENDLESS;
-            for (int32_t other = 1; other < layer->window - n; other++)
+            for (int32_t other = 1; other < layer->window - n; other++) {
 #pragma omp simd
                 for (int32_t channel = 0; channel < count; channel++)
                     later[channel] = maximum(window[other * channels + first + channel], later[channel]);
+            }
 #pragma omp simd
             for (int32_t channel = 0; channel < count; channel++) {
                 float taken = from_bits(to_bits(slopes[first + channel]) &

@@ -6,8 +6,7 @@
 #include "learn/learn.h"
 #include "scene/scene.h"
 
-#define TURNING_TIME 0.5 /* s between the headings that are compared, so that the frame rate does not count  \
-                          */
+#define TURNING_TIME 0.5 /* s between the headings that are compared, whatever the frame rate */
 
 typedef struct Walk {
     Vec2 place, moved, direction;
@@ -60,8 +59,8 @@ static ThrongScene *scene_for(Evaluation *evaluation, const Contender *contender
     return scene;
 }
 
-/* The paper counts an agent within its radius of its goal as there. Returns how many are still on their way.
- */
+/* The paper counts an agent within its radius of its goal as there. Returns how many are still on their
+ * way. */
 static int32_t follow_walks(const ThrongScene *scene, const ThrongFrame *frame, Walk *walks, Bends *bends) {
     int32_t walking = 0, beat = (int32_t)fmax(round(TURNING_TIME * scene->scenario->fps), 1);
     for (const ThrongAgent *agent = frame->agents; agent < frame->agents + frame->count; agent++) {

@@ -9,8 +9,8 @@ enum {
 };
 
 /* Turns the slopes of the loss by some layers' outputs, with all others zero, into slopes by every layer's
- * output and, if `gradient` is given, adds those by the parameters to it. It needs the forward pass's values.
- */
+ * output and, if `gradient` is given, adds those by the parameters to it. It needs the forward pass's
+ * values. */
 void backpropagate(Backend *backend, const Network *network, Workspace values, Workspace slopes, int32_t rows,
                    float *gradient);
 

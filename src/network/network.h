@@ -1,5 +1,5 @@
-/* A network of dense, convolution and pooling layers, with what it observes. Nothing here knows of any model.
- */
+/* A network of dense, convolution and pooling layers, with what it observes. Nothing here knows of any
+ * model. */
 #pragma once
 
 #include "backend/backend.h"

@@ -47,7 +47,7 @@ typedef struct SampleShelf {
     int32_t sample_count, box_count, subset_count, change_count, book_count;
 } SampleShelf;
 
-/* Adds a set in this many subsets, which is at most its pairs. `top_speed` receives a speed that few exceed.
- */
+/* Adds a set in this many subsets, which is at most its pairs. `top_speed` receives a speed that few
+ * exceed. */
 bool shelve_samples(SampleShelf *shelf, const SampleSet *set, int32_t subsets, float *top_speed);
 Samples shelved_samples(const SampleShelf *shelf);

@@ -36,8 +36,8 @@ CellSpan columns_near(const Lattice *lattice, Quad segment, float reach, int32_t
                       lattice_column(lattice, maximum(from, to) + reach)};
 }
 
-/* Counts the entries. With `starts` it also counts each cell's, and with `items` it files them, last first.
- */
+/* Counts the entries. With `starts` it also counts each cell's, and with `items` it files them, last
+ * first. */
 static int64_t file_shapes(const Lattice *lattice, const Shapes *shapes, float reach, int32_t *starts,
                            int32_t *items) {
     int64_t total = 0;

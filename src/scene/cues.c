@@ -27,7 +27,7 @@ static bool add_watch(SceneBuild *build, CueList *list, const Group *group, cons
     group = near->group ? group_at(scenario, find_group(scenario, near->group)) : group;
     Watch watch = {group->group, near->state ? scenario->parts[find_state(group, near->state)]->clip : -1,
                    (float)near->distance, (float)(0.99 / near->distance)};
-    for (*index = 0; *index < *count; ++*index)
+    for (*index = 0; list->watches && *index < *count; ++*index)
         if (list->watches[*index].group == watch.group && list->watches[*index].clip == watch.clip &&
             list->watches[*index].distance == watch.distance)
             return true;
@@ -87,7 +87,7 @@ static bool stage_group_cues(SceneBuild *build, CueList *list, const Group *grou
             if (in.count ? is_listed(in, scenario->clips.at[role->clip]) : cues[n].become != index)
                 ok = add_cue(build, list, role, cues[n]);
         }
-        for (int32_t n = 0; ok && n < role->cue_count; n++)
+        for (int32_t n = 0; ok && list->cues && n < role->cue_count; n++)
             if (list->cues[role->first_cue + n].become == PENDING_LEAVE &&
                 (role->errand == ERRAND_TRACK || group->max_speed.high == 0))
                 return refuse_in(

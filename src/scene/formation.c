@@ -1,5 +1,5 @@
-/* A formation: each member's place in each shape, the track of its middle, and the timeline of its changes.
- */
+/* A formation: each member's place in each shape, the track of its middle, and the timeline of its
+ * changes. */
 #include "scene/stage.h"
 
 #define WHEELING 1.2f  /* times the march's speed: the most that a turn asks of the outer file */

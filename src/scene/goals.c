@@ -1,5 +1,5 @@
-/* How each role finds its goal: straight, by a field to a shared target, or by corners to a goal of its own.
- */
+/* How each role finds its goal: straight, by a field to a shared target, or by corners to a goal of its
+ * own. */
 #include "scene/stage.h"
 
 #define ROUTE_RADIUS_RATIO 1.2f /* of the bodies that share a graph of corners */

@@ -110,8 +110,8 @@ static bool is_key(const cJSON *item, const char *key) {
     return item->string && strcmp(item->string, key) == 0;
 }
 
-/* Neither the layout of the text nor the order of keys counts. What only shapes the output goes into `look`.
- */
+/* Neither the layout of the text nor the order of keys counts. What only shapes the output goes into
+ * `look`. */
 static uint64_t fingerprint(const cJSON *value, uint64_t *look) {
     uint64_t hash = hash_word(hash_bytes(0, &value->valuedouble, sizeof value->valuedouble),
                               (uint64_t)value->type & 0xff),

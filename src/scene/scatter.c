@@ -1,5 +1,5 @@
-/* Scattering a group in a polygon without overlap: at random where there is room, else on a jittered lattice.
- */
+/* Scattering a group in a polygon without overlap: at random where there is room, else on a jittered
+ * lattice. */
 #include "scene/patch.h"
 #include "scene/stage.h"
 

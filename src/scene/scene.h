@@ -138,8 +138,8 @@ int32_t solid_at(const Ground *ground, Vec2 point);
 float wall_clearance(const Walls *walls, Vec2 point, float limit, Vec2 *away);
 
 bool has_room(const ThrongScene *scene, Vec2 point, float radius);
-/* Moves a goal that is by a wall, or on one, to where a body can stand. False if there is no such place near.
- */
+/* Moves a goal that is by a wall, or on one, to where a body can stand. False if there is no such place
+ * near. */
 bool make_standable(const ThrongScene *scene, Vec2 *goal, float radius);
 /* All that a mover ever covers. */
 Box swept_box(const Staging *staging, const Mover *mover);

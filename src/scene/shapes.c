@@ -40,8 +40,8 @@ static void lay_out_ring(const ShapeLayout *layout, float radius) {
     }
 }
 
-/* Counts the places inside at this many times the spacing, and stores as many as are wanted, evenly chosen.
- */
+/* Counts the places inside at this many times the spacing, and stores as many as are wanted, evenly
+ * chosen. */
 static int64_t fill_outline(const ShapeLayout *layout, const Region *outline, float widening,
                             int64_t found_before, float *crossings) {
     float across = widening * layout->spacing, along = widening * layout->row_spacing;

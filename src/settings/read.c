@@ -180,7 +180,8 @@ static bool read_list(const Source *source, const Place *place, const Setting *s
                   : setting->type == SETTING_INTEGERS ? sizeof(int64_t)
                                                       : sizeof(Point);
     list->items = arena_allocate(source->arena, (size_t)list->count, size, source->error);
-    for (int32_t n = 0; list->items && setting->table && setting->table->inherits && n < list->count; n++)
+    for (int32_t n = 0; list->items && owner && setting->table && setting->table->inherits && n < list->count;
+         n++)
         memcpy((char *)list->items + (size_t)n * size, owner, size);
     const cJSON *item = array->child;
     for (int32_t n = 0; list->items && n < list->count; n++, item = item->next)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import replay
 import validate
 from harness import RECORDINGS, ROOT, THRONG, needs_recordings, simulate, slow
 from judge import arrival_times, assert_sound
@@ -62,3 +63,12 @@ def test_an_evacuation_uses_all_exits_without_dithering_and_ends_sooner():
     assert not np.any((np.nanmin(inside, axis=0) < 4.5) & (np.nanmax(inside, axis=0) > 11.5))
     nearest = simulate(ROOT / "scenarios/evacuation.json", "--set", "groups[0].exit_crowding=0")
     assert arrival_times(shot).max() < 0.8 * arrival_times(nearest).max() < np.inf
+
+
+@needs_recordings
+@slow
+def test_data_driven_walking_is_nearest_to_a_recording_that_it_never_saw():
+    runs = replay.replay_all(THRONG, RECORDINGS, trials=8)
+    for measure in replay.speeds, replay.accelerations:
+        gaps = {model: replay.distance(measure(runs["recorded"]), measure(runs[model])) for model in runs}
+        assert gaps["data_driven"] < min(gaps["orca"], gaps["social_force"])

@@ -1,5 +1,5 @@
-/* Device memory that the host cannot touch, that starts as garbage, and that ends at a page nobody can touch.
- */
+/* Device memory that the host cannot touch, that starts as garbage, and that ends at a page nobody can
+ * touch. */
 #include <string.h>
 #include <sys/mman.h>
 

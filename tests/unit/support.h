@@ -34,8 +34,8 @@ ThrongFrame run_frames(World *world, int32_t frames);
 /* Seeded, in [low, high). */
 double draw(uint64_t *state, double low, double high);
 
-/* Walls of every kind, both models, exits, routes, an area, three sizes, and agents who are pinned or leave.
- */
+/* Walls of every kind, both models, exits, routes, an area, three sizes, and agents who are pinned or
+ * leave. */
 ThrongScene *busy_scene(void);
 
 void add_elementary_tests(TCase *tests);

@@ -35,7 +35,7 @@ START_TEST(a_step_only_queues_and_only_the_frame_comes_back) {
     ck_assert_int_eq(standin->waits, before.waits);
     ck_assert(throng_world_fetch_frame(world, &frame, NULL));
     ck_assert_int_eq(standin->waits, before.waits + 1);
-    ck_assert_int_eq(standin->bytes_down - before.bytes_down, 131 * 64);
+    ck_assert_int_eq(standin->bytes_down - before.bytes_down, 131L * 64);
     ck_assert(standin->bytes_up == before.bytes_up && standin->allocations == before.allocations &&
               standin->context_depth == 0);
     throng_world_destroy(world);

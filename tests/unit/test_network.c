@@ -168,6 +168,7 @@ START_TEST(rays_meet_what_marching_meets_and_are_remembered) {
 }
 END_TEST
 
+/* Empty if this processor lacks the backend. */
 static Snapshot after_steps(const ThrongScene *scene, int backend, int threads, int32_t frames,
                             Arena *arena) {
     World world;
@@ -175,6 +176,7 @@ static Snapshot after_steps(const ThrongScene *scene, int backend, int threads, 
     if (open_test_world(&world, scene, backend, threads)) {
         run_frames(&world, frames);
         world_save(&world, arena, &snapshot);
+        ck_assert(snapshot.count == scene->blueprint.count && snapshot.fields[FIELD_DECISION]);
         close_test_world(&world);
     }
     return snapshot;
@@ -188,7 +190,8 @@ START_TEST(every_backend_decides_alike) {
     for (int n = 0; n < COUNT_OF(counts); n++) {
         ThrongScene *scene = policy_scene(n == 2 ? NULL : &network, counts[n]);
         Snapshot expected = after_steps(scene, 0, 1, 1, &arena), found = after_steps(scene, _i, 2, 1, &arena);
-        for (int32_t id = 0; id < found.count; id++) {
+        ck_assert_ptr_nonnull(expected.fields[FIELD_DECISION]);
+        for (int32_t id = 0; found.fields[FIELD_DECISION] && id < found.count; id++) {
             ck_assert_float_eq_tol(found.fields[FIELD_DECISION][id].a, expected.fields[FIELD_DECISION][id].a,
                                    1e-4f);
             ck_assert_float_eq_tol(found.fields[FIELD_DECISION][id].b, expected.fields[FIELD_DECISION][id].b,
@@ -204,9 +207,10 @@ END_TEST
 START_TEST(threads_change_no_bit_of_a_policys_run) {
     Arena arena = {0};
     ThrongScene *scene = policy_scene(NULL, 700);
-    Snapshot one = after_steps(scene, 1, 1, 30, &arena), many = after_steps(scene, 1, 5, 30, &arena);
-    ck_assert(one.count == 0 || memcmp((const char *)one.fields[FIELD_MOTION],
-                                       (const char *)many.fields[FIELD_MOTION], 700 * sizeof(Quad)) == 0);
+    Snapshot one = after_steps(scene, 0, 1, 30, &arena), many = after_steps(scene, 0, 5, 30, &arena);
+    ck_assert(one.count == 700 && one.fields[FIELD_MOTION] && many.fields[FIELD_MOTION]);
+    ck_assert(memcmp((const char *)one.fields[FIELD_MOTION], (const char *)many.fields[FIELD_MOTION],
+                     700 * sizeof(Quad)) == 0);
     release_scene(scene);
     arena_free(&arena);
 }

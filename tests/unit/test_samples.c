@@ -51,7 +51,7 @@ static double apart(Vec2 a, double x, double y) {
 /* Eqs. 1 to 7. */
 static double paper_energy(const Query *query, const Sample *sample) {
     const float *w = query->weights;
-    double speed = hypot(sample->x, sample->y), x = speed > 0 ? sample->x / speed : 0,
+    double speed = hypot((double)sample->x, (double)sample->y), x = speed > 0 ? sample->x / speed : 0,
            y = speed > 0 ? sample->y / speed : 0;
     return w[WEIGHT_SPEED] * fabs(query->speed - speed) + w[WEIGHT_HEADING] * apart(query->direction, x, y) +
            w[WEIGHT_PREVIOUS] * apart(vec2(query->before, 0), sample->before, 0) +

@@ -113,8 +113,8 @@ static Color agent_color(const Picture *picture, const ThrongAgent *agent) {
     }
 }
 
-/* Agents smaller than a pixel are faint, so that a crowd's brightness shows its density, but never invisible.
- */
+/* Agents smaller than a pixel are faint, so that a crowd's brightness shows its density, but never
+ * invisible. */
 static float speck_opacity(float radius) {
     return clamp(8 * square(radius), 0.45f, 1.0f);
 }

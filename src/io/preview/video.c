@@ -19,8 +19,8 @@ static bool open_video(Output *output) {
     return open_picture(output);
 }
 
-/* The spool is one PNG after another. One thread encodes the same bytes on any machine with the same ffmpeg.
- */
+/* The spool is one PNG after another. One thread encodes the same bytes on any machine with the same
+ * ffmpeg. */
 static bool build_video(Output *output, const char *path) {
     char rate[32];
     snprintf(rate, sizeof rate, "%.9g", output->scene->scenario->fps);

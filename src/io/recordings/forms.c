@@ -179,8 +179,8 @@ static bool read_headed_table(Reader *reader, const ThrongRecording *given) {
     return true;
 }
 
-/* Straight between control points, on the frames that are multiples of ten. Obstacles may follow the splines.
- */
+/* Straight between control points, on the frames that are multiples of ten. Obstacles may follow the
+ * splines. */
 static bool read_splines(Reader *reader) {
     double splines = 0, points = 0, from[3] = {0}, to[3];
     bool read = next_numbers(reader, 1, false, &splines);
@@ -268,8 +268,8 @@ static bool read_four_lines(Reader *reader) {
     return true;
 }
 
-/* Goes to the first line of numbers, with whichever separator gives the most, and returns how many that is.
- */
+/* Goes to the first line of numbers, with whichever separator gives the most, and returns how many that
+ * is. */
 static int find_numbers(Reader *reader) {
     Table *table = &reader->table;
     const char *line = reader->text;

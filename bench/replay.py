@@ -1,0 +1,164 @@
+"""Print the replay table of docs/validation.md: ETH-Univ from its recorded starts and goals, by each model.
+
+The scene is left out of both the samples and the calibration.
+"""
+
+import argparse
+import json
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+REPLAYED = "eth-obsmat/seq_eth/obsmat.txt"
+FITTED = "sgan/crowds_zara01.txt"
+SAMPLED = [
+    "eth-obsmat/seq_hotel/obsmat.txt",
+    *(f"sgan/{name}.txt" for name in ("crowds_zara01", "crowds_zara02", "students001", "students003")),
+]
+TIME_STEP, FRAME_STEP = 0.4, 6  # s and frames between the rows of a track
+SHORTEST_WALK = 1.0  # m from start to end
+
+
+@dataclass(frozen=True)
+class Track:
+    first_step: int
+    places: Floats
+
+    def velocities(self) -> Floats:
+        return np.diff(self.places, axis=0) / TIME_STEP
+
+
+def read_recording(path: Path) -> list[Track]:
+    rows = np.loadtxt(path)
+    people = (rows[rows[:, 1] == person] for person in np.unique(rows[:, 1]))
+    tracks = (Track(round(own[0, 0] / FRAME_STEP), own[:, [2, 4]]) for own in people if len(own) >= 3)
+    return [track for track in tracks if np.linalg.norm(track.places[-1] - track.places[0]) >= SHORTEST_WALK]
+
+
+def write_table(path: Path, tracks: list[Track]) -> None:
+    """Each person enters as recorded, and wants to walk at their own mean speed."""
+    lines = ["x,y,vx,vy,goal_x,goal_y,speed,enter"]
+    for track in tracks:
+        velocities = track.velocities()
+        speed = np.linalg.norm(velocities, axis=1).mean()
+        row = (*track.places[0], *velocities[0], *track.places[-1], speed)
+        lines.append(",".join(f"{value:.4f}" for value in (*row, (track.first_step + 0.999) * TIME_STEP)))
+    path.write_text("\n".join(lines) + "\n")
+
+
+def replay(throng: Path, folder: Path, recorded: list[Track], settings: dict[str, object]) -> list[Track]:
+    write_table(folder / "people.csv", recorded)
+    group = {"spawn": {"file": "people.csv"}, "radius": 0.18, "max_speed": 2.5, "on_arrival": "leave"}
+    frames = max(track.first_step + len(track.places) for track in recorded) + 50
+    scenario = {"version": 1, "fps": 1 / TIME_STEP, "frames": frames, "groups": [group | settings]}
+    (folder / "replay.json").write_text(json.dumps(scenario))
+    run(
+        throng,
+        "run",
+        folder / "replay.json",
+        "-o",
+        folder / "replay.txt",
+        "--backend",
+        "cpu",
+        "--threads",
+        "1",
+    )
+    rows = np.loadtxt(folder / "replay.txt")
+    people = (rows[rows[:, 0] == person] for person in range(len(recorded)))
+    return [Track(int(own[0, 1]) - 1, own[:, 2:4]) for own in people]
+
+
+def run(*command: str | Path) -> str:
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def speeds(tracks: list[Track]) -> Floats:
+    return np.concatenate([np.linalg.norm(track.velocities(), axis=1) for track in tracks])
+
+
+def accelerations(tracks: list[Track]) -> Floats:
+    changes = (np.diff(track.velocities(), axis=0) / TIME_STEP for track in tracks)
+    return np.concatenate([np.linalg.norm(change, axis=1) for change in changes])
+
+
+def distance(first: Floats, second: Floats) -> float:
+    """The earth mover's distance between two distributions, in their unit."""
+    shares = (np.arange(2000) + 0.5) / 2000
+    return float(np.abs(np.quantile(first, shares) - np.quantile(second, shares)).mean())
+
+
+def velocity_error(recorded: list[Track], simulated: list[Track]) -> float:
+    """Over the recorded velocities. One who is not there at the time counts as standing."""
+    errors = []
+    for real, copy in zip(recorded, simulated, strict=True):
+        at_step = dict(enumerate(copy.velocities(), copy.first_step))
+        for step, velocity in enumerate(real.velocities(), real.first_step):
+            errors.append(np.linalg.norm(velocity - at_step.get(step, 0)))
+    return float(np.mean(errors))
+
+
+def replay_all(throng: Path, recordings: Path, trials: int) -> dict[str, list[Track]]:
+    recordings = recordings / "eth-ucy"
+    recorded = read_recording(recordings / REPLAYED)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        samples, weights = folder / "others.samples", folder / "weights.json"
+        run(throng, "samples", "import", *(recordings / name for name in SAMPLED), "-o", samples)
+        fitting = ("--samples", samples, "--trials", str(trials), "-o", weights)
+        print(run(throng, "calibrate", recordings / FITTED, *fitting))
+        own = {"samples": str(samples)}
+        models: dict[str, dict[str, object]] = {
+            "orca": {"model": "orca"},
+            "social_force": {"model": "social_force"},
+            "data_driven": {"model": "data_driven", "data_driven": own},
+            "data_driven, calibrated": {
+                "model": "data_driven",
+                "data_driven": own | json.loads(weights.read_text()),
+            },
+            "data_driven, sway 0": {"model": "data_driven", "data_driven": own | {"sway": 0}},
+        }
+        return {"recorded": recorded} | {
+            label: replay(throng, folder, recorded, settings) for label, settings in models.items()
+        }
+
+
+def plot(path: Path, runs: dict[str, list[Track]]) -> None:
+    figure = Figure(figsize=(10, 3.6), layout="constrained")
+    panels = (speeds, "Speed, m/s", 2.6), (accelerations, "Acceleration, m/s²", 2.0)
+    for column, (measure, title, top) in enumerate(panels):
+        axes = figure.add_subplot(1, 2, column + 1, xlabel=title, ylabel="Share at or below", xlim=(0, top))
+        for label, tracks in runs.items():
+            axes.ecdf(
+                measure(tracks), label=label, **({"color": "black", "lw": 3} if label == "recorded" else {})
+            )
+    axes.legend(loc="lower right")
+    figure.savefig(path)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--throng", type=Path, default=Path("build/throng"))
+    parser.add_argument("--recordings", type=Path, required=True, help="a folder that holds eth-ucy/")
+    parser.add_argument("--trials", type=int, default=1200, help="of the calibration")
+    parser.add_argument("--plot", type=Path, help="a PNG file to write")
+    arguments = parser.parse_args()
+    runs = replay_all(arguments.throng, arguments.recordings, arguments.trials)
+    recorded = runs["recorded"]
+    print(f"{len(recorded)} people\n")
+    print("| Model | Speeds, m/s | Accelerations, m/s² | Velocity error, m/s |\n|---|---|---|---|")
+    for label, tracks in list(runs.items())[1:]:
+        gaps = (distance(measure(recorded), measure(tracks)) for measure in (speeds, accelerations))
+        print(f"| {label} |", *(f"{value:.3f} |" for value in (*gaps, velocity_error(recorded, tracks))))
+    if arguments.plot:
+        plot(arguments.plot, runs)
+
+
+if __name__ == "__main__":
+    main()
