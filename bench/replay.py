@@ -135,9 +135,8 @@ def plot(path: Path, runs: dict[str, list[Track]]) -> None:
     for column, (measure, title, top) in enumerate(panels):
         axes = figure.add_subplot(1, 2, column + 1, xlabel=title, ylabel="Share at or below", xlim=(0, top))
         for label, tracks in runs.items():
-            axes.ecdf(
-                measure(tracks), label=label, **({"color": "black", "lw": 3} if label == "recorded" else {})
-            )
+            color, width = ("black", 3.0) if label == "recorded" else (None, 1.5)
+            axes.ecdf(measure(tracks), label=label, color=color, lw=width)
     axes.legend(loc="lower right")
     figure.savefig(path)
 

@@ -492,7 +492,7 @@ def test_chasing_and_fleeing():
     )
     away = np.linalg.norm(shot.position - shot.position[:, :1], axis=-1)
     assert (
-        1.5 < away[-1, 1:7].min()
+        away[-1, 1:7].min() > 1.5
         and away[-1, 1:7].max() < 4.5
         and away[:, 7:].min() > 4
         and not shot.strides[:150, 7:].any()

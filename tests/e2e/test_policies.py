@@ -84,7 +84,7 @@ def sight(observation, others):
 @pytest.mark.parametrize("backend", ["scalar", "cpu", pytest.param("cuda", marks=needs_cuda)])
 @pytest.mark.parametrize("shipped", [COMPACT, PAPER], ids=lambda path: path.stem)
 def test_the_forward_pass_matches_numpy(shipped, backend):
-    """With no neighbours to avoid, the first velocity is the decision. The weights are shaken, so that all count."""
+    """With nobody to avoid, the first velocity is the decision. The weights are shaken, so that all count."""
     tensors, notes = load(shipped)
     random = np.random.default_rng(2)
     tensors = {

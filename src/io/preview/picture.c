@@ -142,7 +142,7 @@ static void draw_in_perspective(Picture *picture, const ThrongAgent *agent) {
           dark = mix(color, NIGHT, 0.55f);
     Vec3 hip = in_view(view, place, 3.7f * size), neck = in_view(view, place, 5.3f * size),
          head = in_view(view, add_scaled(place, heading, 0.1f * size), 6.5f * size);
-    if (pixels < 0.8f) {
+    if (pixels < 0.8f + 1.4f * random_unit(0, agent->id, 0)) { /* one limit for all would show as a seam */
         draw_line(view, in_view(view, place, size), head, 1.4f * pixels, color,
                   clamp(2 * pixels, 0.3f, 1.0f));
         return;
