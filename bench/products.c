@@ -9,23 +9,23 @@ enum {
     ROUNDS = 7
 };
 
-typedef struct Tally {
+typedef struct Effort {
     double operations, seconds;
-} Tally;
+} Effort;
 
 static const BackendOps *untimed;
-static Tally tally;
+static Effort effort;
 
 static void timed_multiply(Backend *backend, const Product *product) {
     double start = seconds_now();
     untimed->multiply(backend, product);
-    tally.seconds += seconds_now() - start;
-    tally.operations += 2.0 * product->rows * product->columns * product->depth;
+    effort.seconds += seconds_now() - start;
+    effort.operations += 2.0 * product->rows * product->columns * product->depth;
 }
 
 static double take_gigaflops(void) {
-    double rate = tally.operations / tally.seconds * 1e-9;
-    tally = (Tally){0, 0};
+    double rate = effort.operations / effort.seconds * 1e-9;
+    effort = (Effort){0, 0};
     return rate;
 }
 
@@ -56,7 +56,7 @@ static void time_network(Backend *backend, void *context, int32_t worker) {
     for (int round = 0; round < ROUNDS; round++) {
         timed_multiply(backend, &(Product){SIDE, SIDE, SIDE, square, square, result, SIDE, false});
         large = fmax(large, take_gigaflops());
-        while (tally.seconds < 0.1)
+        while (effort.seconds < 0.1)
             run_layers(backend, &(Step){0}, &network, network.parameters, space, rows, false);
         layers = fmax(layers, take_gigaflops());
     }

@@ -13,6 +13,7 @@ typedef enum HitKind {
 } HitKind;
 
 enum {
+    FAN = 8, /* rays that are skipped together */
     NO_HIT = INT32_MAX,
     HIT_STEPS = 16383, /* of the range */
     HIT_DISTANCE_SHIFT = 17,
@@ -34,29 +35,34 @@ KERNEL_FN Int hit_details(const Eye *eye, HitKind kind, Vec2 velocity) {
            to_int(clamp(pace.y + (HIT_REST + 0.5f), 0.0f, 127.0f));
 }
 
-KERNEL_FN Int nearer_hit(const Eye *eye, Int hit, Mask touches, Real distance, Int details) {
-    Int steps = to_int(clamp(distance * eye->steps_a_metre, 0.0f, (float)HIT_STEPS));
-    return min_int(hit,
-                   pick_int(touches & (steps < HIT_STEPS), steps << HIT_DISTANCE_SHIFT | details, NO_HIT));
+/* A miss counts as a hit at the end of the range. */
+KERNEL_FN Int nearer_hit(Int hit, Mask touches, Real steps, Int details) {
+    steps = minimum(pick(touches, steps, (float)HIT_STEPS), (float)HIT_STEPS);
+    return min_int(hit, to_int(steps) << HIT_DISTANCE_SHIFT | details);
 }
 
 KERNEL_FN Vec2 ray_direction(const Eye *eye, int ray) {
     return vec2(splat(eye->directions[2 * (ptrdiff_t)ray]), splat(eye->directions[2 * ray + 1]));
 }
 
-/* The centre is in the eye's frame. Few rays meet any one disc, and fewer before something else. */
+/* The centre is in the eye's frame. Few rays meet any one disc, but a branch for each would be guessed wrong
+ * too often. */
 KERNEL_FN void hit_disc(const Eye *eye, Mask present, Vec2 center, Real radius, Int details, Int *hits) {
-    Real squared = length_squared(center), outside = maximum(squared - square(radius), 0.0f),
+    center = scale(center, eye->steps_a_metre);
+    Real outside = maximum(length_squared(center) - square(radius * eye->steps_a_metre), 0.0f),
          tangent = pick(present, root(outside), ENDLESS);
-    Int soonest = to_int(clamp((root(squared) - radius) * eye->steps_a_metre - 2.0f, 0.0f, (float)HIT_STEPS))
-                  << HIT_DISTANCE_SHIFT;
     UNROLL
-    for (int ray = 0; ray < RAY_GROUP; ray++) {
-        Real along = dot(center, ray_direction(eye, ray));
-        Mask touches = (along > tangent) & (hits[ray] > soonest);
-        if (any_lane(touches))
-            hits[ray] = nearer_hit(eye, hits[ray], touches,
-                                   along - root(maximum(square(along) - outside, 0.0f)), details);
+    for (int first = 0; first < RAY_GROUP; first += FAN) {
+        Real along[FAN], most = splat(0.0f);
+        UNROLL
+        for (int n = 0; n < FAN; n++)
+            most = maximum(most, along[n] = dot(center, ray_direction(eye, first + n)));
+        if (!any_lane(most > tangent))
+            continue;
+        UNROLL
+        for (int n = 0; n < FAN; n++)
+            hits[first + n] = nearer_hit(hits[first + n], along[n] > tangent,
+                                         along[n] - root(maximum(square(along[n]) - outside, 0.0f)), details);
     }
 }
 
@@ -76,22 +82,20 @@ KERNEL_FN void hit_wall(const Eye *eye, const Wall *wall, Int *hits) {
     for (int ray = 0; ray < RAY_GROUP; ray++) {
         Real closing = dot(normal, ray_direction(eye, ray)), distance = gap * reciprocal(closing);
         Real place = distance * dot(along, ray_direction(eye, ray));
-        hits[ray] = nearer_hit(eye, hits[ray], present & (closing > 1e-6f) & (place > start) & (place < stop),
-                               distance, details);
+        hits[ray] = nearer_hit(hits[ray], present & (closing > 1e-6f) & (place > start) & (place < stop),
+                               distance * eye->steps_a_metre, details);
     }
 }
 
-KERNEL_FN void hit_agents(const Step *step, const Eye *eye, Int own, bool inner, Int *hits) {
+KERNEL_FN void hit_agents(const Step *step, const Eye *eye, Int own, Int *hits) {
     const Quad *motions = step->agents[FIELD_MOTION], *bodies = step->agents[FIELD_BODY];
     for (int32_t class_index = 0; class_index < step->grid.class_count; class_index++) {
         Real reach = eye->range + eye->half_width + step->grid.class_radius[class_index];
-        Real middle = 0.45f * reach, low = inner ? splat(0.0f) : square(middle);
-        reach = inner ? middle : reach;
         Window window = open_window(&step->grid, class_index, eye->position, reach);
         for (Run run; next_run(&step->grid, &window, &run);)
             for (int32_t slot = run.begin; slot < run.end; slot++) {
                 Real squared = squared_distance_to(motions, slot, eye->position);
-                Mask near = (squared >= low) & (squared < square(reach)) & (own != slot);
+                Mask near = (squared < square(reach)) & (own != slot);
                 if (!any_lane(near))
                     continue;
                 Quad motion = motions[slot];
@@ -108,10 +112,12 @@ KERNEL_FN void cast_rays(const Step *step, const Batch *batch, const Eye *eye, I
     UNROLL
     for (int ray = 0; ray < RAY_GROUP; ray++)
         hits[ray] = splat_int(NO_HIT);
-    for (int ring = 0; ring < 2; ring++) /* the near hide most of the far */
-        hit_agents(step, eye, own_slot(batch), ring == 0, hits);
+    hit_agents(step, eye, own_slot(batch), hits);
     Wall wall;
     for (WallScan scan = scan_walls(step, eye->position, eye->range + eye->half_width);
          next_wall(step, &scan, &wall);)
         hit_wall(eye, &wall, hits);
+    UNROLL
+    for (int ray = 0; ray < RAY_GROUP; ray++)
+        hits[ray] = pick_int(hits[ray] >> HIT_DISTANCE_SHIFT < HIT_STEPS, hits[ray], NO_HIT);
 }
