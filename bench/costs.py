@@ -1,4 +1,4 @@
-"""Time what `throng bench` leaves out, each beside its yardstick in one run: a city, and writing USD.
+"""Time what `throng bench` leaves out, each beside its yardstick in one run: a city, USD, and the battle.
 
 A frame's cost is a long run less a short one, so that start-up cancels. Run nothing else meanwhile.
 """
@@ -11,6 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
+BATTLE = Path(__file__).resolve().parent.parent / "scenarios/gallery/battle.json"
 ROUNDS, SHORT, LONG = 3, 4, 24
 BLOCKS, PITCH, BUILDING = 50, 24.0, 13.0  # 10,000 wall segments; metres
 
@@ -79,6 +80,7 @@ def main() -> None:
                 arguments.threads,
             ]
         commands["open ground, to USD"] = [*commands["open ground"], "-o", str(folder / "shot.usd")]
+        commands["battle"] = [arguments.throng, "run", str(BATTLE), *commands["open ground"][3:]]
         runs: dict[tuple[str, int], list[tuple[float, float]]] = {}
         for _ in range(ROUNDS):
             for label, command in commands.items():
