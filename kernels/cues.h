@@ -7,8 +7,8 @@
 /* Those who are looked for widen their watch's bounds and set the bit of their cell, so that most who look
  * need no search. The bits borrow the sort's ranks, and two cells that share one only cost a search. */
 enum {
-    FAR_CELL = 1 << 29
-}; /* added to each side of the bounds, so that zeros hold nothing */
+    FAR_CELL = 1 << 29 /* added to each side of the bounds, so that zeros hold nothing */
+};
 
 typedef struct WatchCell {
     int32_t column, row;

@@ -6,11 +6,12 @@
 
 #define TURNING_REACH 5.0f /* radii from a point that is only passed, at which one makes for the next */
 
+/* Script.leg also holds a place across the path. */
 enum {
     LANE_SHIFT = 22,
     LEG_MASK = (1 << LANE_SHIFT) - 1,
     HALF_LANES = 127
-}; /* Script.leg also holds a place across the path */
+};
 
 enum {
     DRAW_RADIUS,

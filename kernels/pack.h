@@ -7,8 +7,8 @@
 #include "terrain.h"
 
 enum {
-    FRAME_QUADS = 4
-}; /* the public ThrongAgent */
+    FRAME_QUADS = 4 /* the public ThrongAgent */
+};
 
 #define STIRRING_SPEED 0.05f /* m/s: one who waits, keeps a place or is on a track walks only above this */
 
@@ -37,6 +37,8 @@ KERNEL_FN Int row_of(const Step *step, Int id) {
 KERNEL_FN void pack_frame(const Step *step, const Batch *batch) {
     const Packing *packing = &step->packing;
     Self self = load_self(step, batch);
+    Slots row = to_slots(row_of(step, self.body.id) * FRAME_QUADS);
+    expect_quads(packing->frame + FRAME_QUADS, &row);
     Vec2 position = self.motion.position, velocity = self.motion.velocity;
     Pose pose = load_pose(step->agents[FIELD_POSE], &batch->slots);
     Real zero = splat(0.0f), radius = splat(packing->density_radius);
@@ -63,7 +65,6 @@ KERNEL_FN void pack_frame(const Step *step, const Batch *batch) {
         manner.a = tilt * angle_of(vec2(splat(1.0f), slope.x));
         manner.b = tilt * angle_of(vec2(root(1.0f + square(slope.x)), slope.y));
     }
-    Slots row = to_slots(row_of(step, self.body.id) * FRAME_QUADS);
     store_quads(packing->frame + FRAME_QUADS, &row, place);
     store_quads(packing->frame + FRAME_QUADS + 1, &row, pace);
     store_quads(packing->frame + FRAME_QUADS + 2, &row, person);

@@ -124,6 +124,10 @@ KERNEL_FN LaneQuad load_quads(const Quad *array, const Slots *at) {
     return array[at->lane[0]];
 }
 
+KERNEL_FN void expect_quads(const Quad *array, const Slots *at) {
+    (void)array, (void)at;
+}
+
 KERNEL_FN void store_quads(Quad *array, const Slots *at, LaneQuad value) {
     array[at->lane[0]] = value;
 }

@@ -46,6 +46,12 @@ KERNEL_FN LaneQuad load_quads(const Quad *array, const Slots *at) {
     return transpose(rows);
 }
 
+/* Asks for lines that will be written, so that their misses overlap. */
+KERNEL_FN void expect_quads(const Quad *array, const Slots *at) {
+    for (int lane = 0; lane < LANES; lane++)
+        __builtin_prefetch(array + at->lane[lane], 1);
+}
+
 KERNEL_FN void store_quads(Quad *array, const Slots *at, LaneQuad value) {
     LaneQuad rows = transpose(value);
     store_blocks(array, at->lane, rows.a);

@@ -2,8 +2,8 @@
 #include "core/world.h"
 
 enum {
-    SORTED_QUERIES = 512
-}; /* agents from whom it pays to sort the queries for samples */
+    SORTED_QUERIES = 512 /* agents from whom it pays to sort the queries for samples */
+};
 
 #define RENEW(world, pointer, count) (BACKEND(world, release, pointer), NEW_ARRAY(world, pointer, count))
 

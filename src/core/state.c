@@ -5,8 +5,8 @@
 #include "core/world.h"
 
 enum {
-    CHECKSUM_AGENTS = 16384
-}; /* downloaded at a time */
+    CHECKSUM_AGENTS = 16384 /* downloaded at a time */
+};
 
 static int32_t count_living(World *world) {
     ThrongCensus census;

@@ -2,8 +2,8 @@
 #include "core/world.h"
 
 enum {
-    UPLOAD_AGENTS = 16384
-}; /* at a time, so that the host never holds a second copy of the crowd */
+    UPLOAD_AGENTS = 16384 /* at a time, so that the host never holds a second copy of the crowd */
+};
 
 static void share_index(World *world, CellIndex *index) {
     SHARE(world, index->cell_start);

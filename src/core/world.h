@@ -21,8 +21,8 @@ typedef enum Stage {
 } Stage;
 
 enum {
-    TILE_GRAIN = 16
-}; /* a tile's rows are a multiple of this, and so of any vector */
+    TILE_GRAIN = 16 /* a tile's rows are a multiple of this, and so of any vector */
+};
 
 /* A policy on the device. */
 typedef struct Mind {

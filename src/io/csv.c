@@ -2,8 +2,8 @@
 #include "io/rows.h"
 
 enum {
-    LONGEST_NUMBERS = 300
-}; /* bytes of a row, without its names */
+    LONGEST_NUMBERS = 300 /* bytes of a row, without its names */
+};
 
 typedef struct Names {
     const char **cells; /* the groups, and then the clips */

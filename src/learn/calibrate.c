@@ -10,10 +10,11 @@
 #define FIRST_TEMPERATURE 0.01
 #define LAST_TEMPERATURE 0.0003
 
+/* Fixed, so that the result does not depend on the threads. */
 enum {
     CHAINS = 8,
     REGROUP_ROUNDS = 25
-}; /* fixed, so that the result does not depend on the threads */
+};
 
 typedef struct Candidate {
     float weights[WEIGHT_COUNT];

@@ -5,8 +5,8 @@
 #define ROUTE_RADIUS_RATIO 1.2f /* of the bodies that share a graph of corners */
 
 enum {
-    FIELD_CREW = 16
-}; /* fewer than this reach a shared point by corners, which costs no field */
+    FIELD_CREW = 16 /* fewer than this reach a shared point by corners, which costs no field */
+};
 
 typedef struct Orders {
     FieldOrder *at;

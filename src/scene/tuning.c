@@ -13,8 +13,8 @@
 #define RESTING_DENSITY 0.5f /* the share of the ground that a crowd at rest covers */
 
 enum {
-    CONTACT_NEIGHBORS = 10
-}; /* enough for all who can touch an agent within a step */
+    CONTACT_NEIGHBORS = 10 /* enough for all who can touch an agent within a step */
+};
 
 int32_t band_radii(const ThrongScene *scene, bool routed_only, float ratio, int32_t most, float *largest) {
     const Blueprint *blueprint = &scene->blueprint;

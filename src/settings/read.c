@@ -8,8 +8,8 @@
 #include "settings/settings.h"
 
 enum {
-    MAX_SETTINGS = 64
-}; /* in one table */
+    MAX_SETTINGS = 64 /* in one table */
+};
 
 /* Where a value stands: a key or an index, under its parent's place. */
 typedef struct Place {

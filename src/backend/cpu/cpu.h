@@ -4,8 +4,8 @@
 #include "backend/backend.h"
 
 enum {
-    CPU_CHUNK = 512
-}; /* slots that a thread takes at a time; a multiple of LIST_TILE */
+    CPU_CHUNK = 512 /* slots that a thread takes at a time; a multiple of LIST_TILE */
+};
 
 typedef void (*ChunkKernel)(const Step *step, int32_t begin, int32_t end);
 
