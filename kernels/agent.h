@@ -132,6 +132,21 @@ typedef struct Script {
 } Script;
 RECORD(Script, script)
 
+/* What a host program last asked of it. */
+typedef struct Order {
+    Vec2 value; /* a place, a velocity or an offset */
+    Int kind, leader;
+} Order;
+RECORD(Order, order)
+
+/* Where it was a frame ago. */
+typedef struct Past {
+    Vec2 position;
+    Real heading;
+    Real known; /* 1, or 0 for one who was not there */
+} Past;
+RECORD(Past, past)
+
 /* Where navigation sends an agent in this step. */
 typedef struct Course {
     Vec2 direction;

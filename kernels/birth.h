@@ -30,6 +30,8 @@ KERNEL_FN void describe_person(const Step *step, const Person *person, Quad *con
     int32_t delay = ticks_in(step, draw_for(role, person->id, DRAW_DELAY, role->delays[0], role->delays[1]));
     Script script = {delay > 0 && person->state == STATE_WALKING ? PENDING_START : PENDING_NOTHING,
                      (int32_t)step->tick + delay, 0, (int32_t)step->tick};
+    Order order = {zero2(), ORDER_NONE, 0};
+    Past past = {motion.position, 0.0f, 0.0f};
 #define STORE_FIELD(FIELD, name)                                                                             \
     if (fields[FIELD])                                                                                       \
     store_##name(fields[FIELD], at, name)
@@ -43,6 +45,8 @@ KERNEL_FN void describe_person(const Step *step, const Person *person, Quad *con
     STORE_FIELD(FIELD_TIE, tie);
     STORE_FIELD(FIELD_DECISION, decision);
     STORE_FIELD(FIELD_SCRIPT, script);
+    STORE_FIELD(FIELD_ORDER, order);
+    STORE_FIELD(FIELD_PAST, past);
 }
 
 KERNEL_FN float entry_time(const Mouth *mouth, int32_t number) {

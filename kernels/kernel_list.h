@@ -1,8 +1,8 @@
 /* Every kernel, once. The kernel ids, each CPU variant's loops and the CUDA entry points come from this list.
  *
  *   BATCH(name, extent)           void name(step, batch), over lanes
- *   QUEUED(name, second, extent)  Mask name(step, batch), then second(step, batch) for the lanes that it
- * returns SINGLE(name, extent)          void name(step, slot), for code that branches too much for lanes
+ *   QUEUED(name, second, extent)  Mask name(step, batch), then second(step, batch) for its true lanes
+ *   SINGLE(name, extent)          void name(step, slot), for code that branches too much for lanes
  *   ROW(name, extent)             void name(step, row, first, stride), whose lanes are columns of a matrix
  *
  * The extent says what runs: the LIVING, EVERY slot up to Step.count, or Step.jobs JOBS. */
@@ -31,6 +31,11 @@
     SINGLE(heed_cues, LIVING)                                                                                \
     SINGLE(direct, LIVING)                                                                                   \
     BATCH(follow_marks, LIVING)                                                                              \
+    SINGLE(index_ids, LIVING)                                                                                \
+    SINGLE(check_commands, JOBS)                                                                             \
+    SINGLE(take_commands, JOBS)                                                                              \
+    SINGLE(obey_orders, LIVING)                                                                              \
+    SINGLE(admit, JOBS)                                                                                      \
     SINGLE(count_queues, LIVING)                                                                             \
     SINGLE(choose_exit, LIVING)                                                                              \
     SINGLE(set_out, LIVING)                                                                                  \
@@ -60,6 +65,9 @@
     SINGLE(write_frame_header, JOBS)                                                                         \
     BATCH(pack_frame, LIVING)                                                                                \
     SINGLE(offset_fixed, JOBS)                                                                               \
+    BATCH(remember_poses, LIVING)                                                                            \
+    BATCH(read_frame, LIVING)                                                                                \
+    SINGLE(offset_read, JOBS)                                                                                \
     SINGLE(count_entries, JOBS)                                                                              \
     SINGLE(take_census, LIVING)
 

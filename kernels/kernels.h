@@ -13,7 +13,7 @@
 #include "move.h"
 #include "nearest.h"
 #include "observe.h"
-#include "pack.h"
+#include "read.h"
 #include "textbook.h"
 #include "traffic.h"
 
@@ -22,5 +22,6 @@
 #include "cues.h"
 #include "exits.h"
 #include "models/attractors.h"
+#include "orders.h"
 #include "plan.h"
 #endif

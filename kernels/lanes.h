@@ -39,6 +39,8 @@ typedef struct __attribute__((aligned(16))) Quad {
 #include "lanes/avx512.h"
 #elif defined(THRONG_LANES_AVX2)
 #include "lanes/avx2.h"
+#elif defined(THRONG_LANES_NEON)
+#include "lanes/neon.h"
 #else
 #include "lanes/scalar.h"
 #endif

@@ -47,20 +47,33 @@ typedef struct Placement {
 } Placement;
 
 /* Straight between keys, and still before the first and after the last. */
-KERNEL_FN Placement track_at(const Staging *staging, const Track *track, float time) {
-    const Quad *keys = staging->keys + track->first_key;
-    int32_t low = 0, high = track->key_count - 1;
+KERNEL_FN Quad key_at(const Quad *keys, int32_t count, float time) {
+    int32_t low = 0, high = count - 1;
     while (high - low > 1) {
         int32_t middle = (low + high) / 2;
         low = keys[middle].a <= time ? middle : low;
         high = keys[middle].a <= time ? high : middle;
     }
     Quad from = keys[low], to = keys[high];
-    float share = saturate((time - from.a) * reciprocal(to.a - from.a)),
-          angle = from.d + (to.d - from.d) * share;
-    Placement placement = {
-        vec2(from.b + (to.b - from.b) * share, from.c + (to.c - from.c) * share),
-        direction_at(angle - 2.0f * PI * to_real(floor_to_int(angle * (0.5f / PI) + 0.5f)))};
+    float share = saturate((time - from.a) * reciprocal(to.a - from.a));
+    Quad key = {time, from.b + (to.b - from.b) * share, from.c + (to.c - from.c) * share,
+                from.d + (to.d - from.d) * share};
+    return key;
+}
+
+KERNEL_FN float wrap_any_angle(float angle) {
+    return angle - 2.0f * PI * to_real(floor_to_int(angle * (0.5f / PI) + 0.5f));
+}
+
+KERNEL_FN bool is_posed(const Quad *poses) {
+    return poses[1].a > 0.0f;
+}
+
+KERNEL_FN Placement track_at(const Staging *staging, const Track *track, float time) {
+    const Quad *poses = staging->poses ? staging->poses + 2 * (track - staging->tracks) : NULL;
+    bool posed = poses && is_posed(poses);
+    Quad key = key_at(posed ? poses : staging->keys + track->first_key, posed ? 2 : track->key_count, time);
+    Placement placement = {vec2(key.b, key.c), direction_at(wrap_any_angle(key.d))};
     return placement;
 }
 

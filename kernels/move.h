@@ -94,7 +94,7 @@ KERNEL_FN Vec2 settle_contacts(const Step *step, const Batch *batch, const Self 
     Vec2 velocity;
     /* A moving wall may push one faster than one can run, and into others. */
     Real limit = pick(is_pinned(self->body), 0.0f,
-                      pick(push > 0.5f * self->aim.max_speed, length(vec2(push, self->aim.max_speed)),
+                      pick(push > 0.85f * self->aim.max_speed, length(vec2(push, self->aim.max_speed)),
                            self->aim.max_speed));
     Mask failed = solve_nearest(planes, count, wanted, limit, every_lane(true), &velocity),
          pushed = failed & (push > 0.0f);

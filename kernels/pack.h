@@ -34,6 +34,25 @@ KERNEL_FN Int row_of(const Step *step, Int id) {
     return pick_int((Int)bits < 0, gather_int(packing->rows, id >> 5) + count_bits(bits) - 1, step->count);
 }
 
+/* How an agent stands on the terrain. */
+typedef struct Stance {
+    Real height, climb, pitch, roll;
+} Stance;
+
+KERNEL_FN Stance stance_at(const Step *step, const Self *self, Vec2 position, Real heading) {
+    Stance stance = {splat(0.0f), splat(0.0f), splat(0.0f), splat(0.0f)};
+    if (!step->terrain.heights)
+        return stance;
+    Vec2 front = direction_at(heading), slope = vec2(slope_along(&step->terrain, position, front),
+                                                     slope_along(&step->terrain, position, left_of(front)));
+    Real tilt = ROLE_REAL(step, self, tilt);
+    stance.height = height_at(&step->terrain, position);
+    stance.climb = dot(slope, into_frame(self->motion.velocity, front));
+    stance.pitch = tilt * angle_of(vec2(splat(1.0f), slope.x));
+    stance.roll = tilt * angle_of(vec2(root(1.0f + square(slope.x)), slope.y));
+    return stance;
+}
+
 KERNEL_FN void pack_frame(const Step *step, const Batch *batch) {
     const Packing *packing = &step->packing;
     Self self = load_self(step, batch);
@@ -46,25 +65,16 @@ KERNEL_FN void pack_frame(const Step *step, const Batch *batch) {
                  (Int)(random_bits(step->seed, self.body.id, 4) & 0xff000000u);
     Int since = step->agents[FIELD_SCRIPT] ? load_script(step->agents[FIELD_SCRIPT], &batch->slots).since
                                            : splat_int(0);
-    LaneQuad place = {position.x, position.y, zero, pose.heading},
-             pace = {velocity.x, velocity.y, zero, pose.gait};
+    Stance stance = stance_at(step, &self, position, pose.heading);
+    LaneQuad place = {position.x, position.y, stance.height, pose.heading},
+             pace = {velocity.x, velocity.y, stance.climb, pose.gait};
     LaneQuad person = {self.body.radius,
                        packing->density_radius > 0.0f
                            ? to_real(count_within(step, position, radius)) / (PI * square(radius))
                            : zero,
                        from_bits(self.body.id), from_bits(labels)};
-    LaneQuad manner = {zero, zero, from_bits(ROLE_INT(step, &self, clip)),
+    LaneQuad manner = {stance.pitch, stance.roll, from_bits(ROLE_INT(step, &self, clip)),
                        to_real((int32_t)step->tick - since) / step->inverse_dt};
-    if (step->terrain.heights) {
-        Vec2 heading = direction_at(pose.heading),
-             slope = vec2(slope_along(&step->terrain, position, heading),
-                          slope_along(&step->terrain, position, left_of(heading)));
-        Real tilt = ROLE_REAL(step, &self, tilt);
-        place.c = height_at(&step->terrain, position);
-        pace.c = dot(slope, into_frame(velocity, heading));
-        manner.a = tilt * angle_of(vec2(splat(1.0f), slope.x));
-        manner.b = tilt * angle_of(vec2(root(1.0f + square(slope.x)), slope.y));
-    }
     store_quads(packing->frame + FRAME_QUADS, &row, place);
     store_quads(packing->frame + FRAME_QUADS + 1, &row, pace);
     store_quads(packing->frame + FRAME_QUADS + 2, &row, person);
@@ -94,18 +104,19 @@ KERNEL_FN void count_shown(const Step *step, int32_t word) {
 }
 
 /* The first fix of an id applies all of them. */
-KERNEL_FN void offset_fixed(const Step *step, int32_t index) {
+KERNEL_FN void apply_offsets(const Step *step, int32_t index, float *place) {
     const Fix *fixes = step->packing.fixes;
-    int32_t id = fixes[index].id, row = row_of(step, id);
-    if ((index > 0 && fixes[index - 1].id == id) || row == step->count)
+    if (index > 0 && fixes[index - 1].id == fixes[index].id)
         return;
-    Quad *place = step->packing.frame + (ptrdiff_t)(row + 1) * FRAME_QUADS;
-    for (const Fix *fix = fixes + index; fix < fixes + step->jobs && fix->id == id; fix++)
-        if (is_in_force(step, fix)) {
-            place->a += fix->offset[0];
-            place->b += fix->offset[1];
-            place->c += fix->offset[2];
-        }
+    for (const Fix *fix = fixes + index; fix < fixes + step->jobs && fix->id == fixes[index].id; fix++)
+        for (int axis = 0; is_in_force(step, fix) && axis < 3; axis++)
+            place[axis] += fix->offset[axis];
+}
+
+KERNEL_FN void offset_fixed(const Step *step, int32_t index) {
+    ptrdiff_t row = row_of(step, step->packing.fixes[index].id);
+    if (row != step->count)
+        apply_offsets(step, index, (float *)(step->packing.frame + (row + 1) * FRAME_QUADS));
 }
 
 KERNEL_FN void write_frame_header(const Step *step, int32_t job) {

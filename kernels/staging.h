@@ -104,6 +104,7 @@ typedef struct Staging {
     const Track *tracks;
     const Quad *keys;
     Quad *marks; /* in Step.memory */
+    Quad *poses; /* there too, in a live scene: two keys for each track, which overrule its own */
     const Mover *movers;
     const Quad *mover_walls;
     const int32_t *wall_marks;

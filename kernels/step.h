@@ -2,6 +2,7 @@
  * device's. */
 #pragma once
 
+#include "host.h"
 #include "role.h"
 #include "samples.h"
 #include "staging.h"
@@ -20,6 +21,8 @@ typedef enum Field {
     FIELD_TIE,
     FIELD_DECISION,
     FIELD_SCRIPT,
+    FIELD_ORDER,
+    FIELD_PAST,
     FIELD_COUNT
 } Field;
 
@@ -137,6 +140,8 @@ typedef struct Step {
     Samples samples;
     Tile tile;
     Packing packing;
+    Live live;
+    Reading reading;
 } Step;
 
 KERNEL_FN const RouteGraph *graph_for(const Navigation *navigation, float radius) {

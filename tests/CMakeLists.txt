@@ -10,8 +10,12 @@ add_executable(unit_tests ${UNIT_SOURCES})
 target_link_libraries(unit_tests PRIVATE throng_static throng_insides PkgConfig::CHECK)
 target_include_directories(unit_tests PRIVATE standin)
 target_compile_definitions(unit_tests PRIVATE HAS_CUDA=$<BOOL:${HAS_CUDA}>)
-add_test(NAME parity COMMAND unit_tests --part 0)
-add_test(NAME unit COMMAND unit_tests --part 1)
+target_link_options(unit_tests PRIVATE -Wl,--wrap=calloc,--wrap=free)
+set(PARTS 0 1 2)
+foreach(part ${PARTS})
+    add_test(NAME unit_${part} COMMAND unit_tests --part ${part})
+endforeach()
+list(TRANSFORM PARTS PREPEND unit_)
 
 # The sixteen-lane code on portable intrinsics, so that it is tested on processors without AVX-512 too.
 # It is slow to compile, so the sanitized build leaves it to the plain one.
@@ -38,7 +42,7 @@ if(HAS_CUDA)
     target_compile_options(standin_cublas PRIVATE -O2 -fno-sanitize=address)
     set_target_properties(standin_cublas PROPERTIES OUTPUT_NAME cublas SOVERSION ${CUDAToolkit_VERSION_MAJOR}
                                                     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/standin)
-    set_tests_properties(parity unit PROPERTIES ENVIRONMENT LD_LIBRARY_PATH=${PROJECT_BINARY_DIR}/standin)
+    set_tests_properties(${PARTS} PROPERTIES ENVIRONMENT LD_LIBRARY_PATH=${PROJECT_BINARY_DIR}/standin)
 
     add_test(NAME unit_on_a_real_gpu COMMAND unit_tests --real-gpu)
     set_tests_properties(unit_on_a_real_gpu PROPERTIES SKIP_RETURN_CODE 77)

@@ -1,19 +1,32 @@
 """Write a compilation database for clang-tidy that holds each of the project's files once, and list them.
 
-The kernels appear twice, as scalar and as AVX2 code.
+The kernels appear as scalar, AVX2 and NEON code. What only other builds compile borrows a command.
 """
 
 import json
 import sys
 from pathlib import Path
 
+ELSEWHERE = {
+    "src/absent/libraries.c": "",
+    "src/backend/cuda/absent.c": "",
+    "src/backend/cpu/variant.c": "--target=aarch64-linux-gnu -isystem /usr/aarch64-linux-gnu/include -DTHRONG_LANES_NEON",
+    "src/base/windows/system.c": "--target=x86_64-w64-mingw32",
+}
+
 
 def main(database: Path, folder: Path) -> None:
     entries = [
         entry
         for entry in json.loads(database.read_text())
-        if not entry["file"].endswith("fatbin.c") and "THRONG_LANES_AVX512" not in entry["command"]
+        if not entry["file"].endswith(("fatbin.c", "build/builtin.c"))
+        and "THRONG_LANES_AVX512" not in entry["command"]
     ]
+    variant = next(entry for entry in entries if "VARIANT=scalar" in entry["command"])
+    for name, options in ELSEWHERE.items():
+        path = str(Path.cwd() / name)
+        command = variant["command"].replace(variant["file"], path).replace("-fPIC", "")
+        entries.append(variant | {"file": path, "command": f"{command} {options}"})
     folder.mkdir(exist_ok=True)
     (folder / "compile_commands.json").write_text(json.dumps(entries))
     print(*sorted({Path(entry["file"]).relative_to(Path.cwd()) for entry in entries}), sep="\n")

@@ -1,9 +1,12 @@
 /* Throng: crowds for film shots, the same bit for bit on every backend.
  *
- * Load a scene, create a world from it, advance the world and read its frames.
- * Units are metres, seconds and radians; the ground is x, y and z is up. Text is UTF-8.
+ * Make a scene, create a world from it, advance the world and read its frames. docs/embedding.md is the
+ * manual. Units are metres, seconds and radians; the ground is x, y and z is up. Text is UTF-8. Points that
+ * go in are pairs of doubles in the scenario's coordinates; those that come out are floats from the scene's
+ * origin.
  *
- * A call that can fail returns false or null and fills the caller's ThrongError, which may be null.
+ * A call that can fail returns false or null and fills the caller's ThrongError, which may be null. After
+ * THRONG_BAD_INPUT the world is as it was.
  * A struct that begins with `size` can grow in later releases: start it with THRONG_INIT, which zeroes the
  * rest. Zero always means the default. A scene never changes, so threads may share it; a world belongs to one
  * thread at a time.
@@ -15,7 +18,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#if defined(THRONG_BUILDING) && defined(__GNUC__)
+#if defined(THRONG_BUILDING) && defined(_WIN32)
+#define THRONG_API __declspec(dllexport)
+#elif defined(THRONG_BUILDING) && defined(__GNUC__)
 #define THRONG_API __attribute__((visibility("default")))
 #else
 #define THRONG_API
@@ -63,7 +68,46 @@ typedef struct ThrongSceneOptions {
     int32_t override_count;
     int32_t threads; /* default: one for each processor */
     ThrongListener listener;
+    bool live;        /* its worlds take orders, and more agents */
+    bool motion_blur; /* its worlds can be read between frames */
 } ThrongSceneOptions;
+
+/* Agents as arrays. All but the positions may be null, which leaves them to the group. */
+typedef struct ThrongCrowd {
+    size_t size;
+    int32_t count;
+    const double *positions, *velocities, *goals; /* x, y for each */
+    const double *radii, *speeds;
+    /* The rest describes a new scene's group. */
+    const char *name, *model; /* default "orca" */
+    double max_speed;         /* default 2 */
+    bool leaves;              /* on arrival */
+} ThrongCrowd;
+
+typedef enum ThrongShape {
+    THRONG_POLYGON, /* solid */
+    THRONG_WALL,    /* thin, along its vertices */
+    THRONG_CIRCLE   /* round its one vertex */
+} ThrongShape;
+
+typedef struct ThrongObstacle {
+    size_t size;
+    ThrongShape shape;
+    int32_t vertex_count;
+    const double *vertices; /* x, y for each */
+    double radius;          /* of a circle */
+    bool movable;
+} ThrongObstacle;
+
+typedef struct ThrongSceneArrays {
+    size_t size;
+    const ThrongCrowd *crowds; /* one for each group */
+    const ThrongObstacle *obstacles;
+    int32_t crowd_count, obstacle_count;
+    double fps;     /* default 24 */
+    uint32_t seed;  /* default 1 */
+    int32_t frames; /* for throng_shot_run(); a world itself has no end */
+} ThrongSceneArrays;
 
 typedef struct ThrongSceneInfo {
     size_t size;
@@ -84,6 +128,10 @@ THRONG_API ThrongScene *throng_scene_load(const char *path, const ThrongSceneOpt
 /* Paths in the text are relative to the current folder. */
 THRONG_API ThrongScene *throng_scene_parse(const char *json, const ThrongSceneOptions *options,
                                            ThrongError *error);
+
+/* Copies what it needs. */
+THRONG_API ThrongScene *throng_scene_create(const ThrongSceneArrays *arrays,
+                                            const ThrongSceneOptions *options, ThrongError *error);
 
 THRONG_API void throng_scene_info(const ThrongScene *scene, ThrongSceneInfo *info);
 
@@ -106,12 +154,65 @@ typedef struct ThrongWorld ThrongWorld;
 
 typedef struct ThrongWorldOptions {
     size_t size;
-    const char
-        *backend;    /* "auto" (the default), "cpu" for the best vector code, or a throng_backend_name() */
-    int32_t threads; /* default: one for each processor */
-    bool profile;    /* time each stage; this makes a GPU wait after every one */
+    const char *backend; /* "auto" (the default), "cpu" or a throng_backend_name() */
+    int32_t threads;     /* default: one for each processor */
+    bool profile;        /* time each stage; this makes a GPU wait after every one */
     ThrongListener listener;
 } ThrongWorldOptions;
+
+typedef struct ThrongCensus {
+    size_t size;
+    uint64_t checksum; /* of all agent state, if asked for: equal on every backend */
+    int32_t frame;
+    int32_t standing, walking, arrived, left;
+    int32_t stranded, stranded_example; /* an example is the lowest id, or -1 */
+    int32_t stuck, stuck_example;       /* have at some time made no progress for a minute */
+    int32_t to_come;                    /* have yet to enter */
+    int32_t blocked, blocked_example;   /* are two seconds late in that, as their spot is taken */
+} ThrongCensus;
+
+/* The names of the backends, "scalar" first, and null after the last. */
+THRONG_API const char *throng_backend_name(int32_t index);
+
+/* Whether a backend can run here. If so, `device` receives the name of its processor or card. */
+THRONG_API bool throng_backend_probe(const char *name, char *device, size_t capacity, ThrongError *error);
+
+THRONG_API ThrongWorld *throng_world_create(ThrongScene *scene, const ThrongWorldOptions *options,
+                                            ThrongError *error);
+THRONG_API void throng_world_destroy(ThrongWorld *world);
+
+/* The backend that was chosen, and its CPU threads (0 on a GPU). */
+THRONG_API const char *throng_world_backend(const ThrongWorld *world);
+THRONG_API int32_t throng_world_threads(const ThrongWorld *world);
+
+/* Simulates one frame. On a GPU it only queues the work. */
+THRONG_API bool throng_world_advance(ThrongWorld *world, ThrongError *error);
+
+typedef struct ThrongRun {
+    size_t size;
+    int32_t frames;
+    bool in_background; /* return at once, and simulate on a thread of Throng's own */
+    /* Called after each frame, on the thread that simulates; false stops there. It may not use the world. */
+    bool (*progress)(void *user, int32_t done, int32_t frames);
+    void *user;
+} ThrongRun;
+
+/* Simulates several frames. Every call on the world that can fail first waits for a run in the background. */
+THRONG_API bool throng_world_run(ThrongWorld *world, const ThrongRun *run, ThrongError *error);
+THRONG_API bool throng_world_is_busy(const ThrongWorld *world);
+
+/* Waits for all work, and reports its error. `cancel` ends a background run after its present frame. */
+THRONG_API bool throng_world_wait(ThrongWorld *world, bool cancel, ThrongError *error);
+
+/* Waits for all queued work. The checksum copies the whole state to the host. */
+THRONG_API bool throng_world_census(ThrongWorld *world, bool with_checksum, ThrongCensus *census,
+                                    ThrongError *error);
+
+/* The name of a stage and, for a profiled world, the seconds that it has taken so far. Null after the
+ * last. */
+THRONG_API const char *throng_world_stage(const ThrongWorld *world, int32_t index, double *seconds);
+
+/* ---- Frames ---- */
 
 typedef enum ThrongState {
     THRONG_STANDING, /* has no goal */
@@ -144,47 +245,82 @@ typedef struct ThrongFrame {
     int32_t number; /* 0 is the starting state */
 } ThrongFrame;
 
-typedef struct ThrongCensus {
-    size_t size;
-    uint64_t checksum; /* of all agent state, if asked for: equal on every backend */
-    int32_t frame;
-    int32_t standing, walking, arrived, left;
-    int32_t stranded, stranded_example; /* an example is the lowest id, or -1 */
-    int32_t stuck, stuck_example;       /* have at some time made no progress for a minute */
-    int32_t to_come;                    /* have yet to enter */
-    int32_t blocked, blocked_example;   /* are two seconds late in that, as their spot is taken */
-} ThrongCensus;
-
-/* The names of the backends, "scalar" first, and null after the last. */
-THRONG_API const char *throng_backend_name(int32_t index);
-
-/* Whether a backend can run here. If so, `device` receives the name of its processor or card. */
-THRONG_API bool throng_backend_probe(const char *name, char *device, size_t capacity, ThrongError *error);
-
-THRONG_API ThrongWorld *throng_world_create(ThrongScene *scene, const ThrongWorldOptions *options,
-                                            ThrongError *error);
-THRONG_API void throng_world_destroy(ThrongWorld *world);
-
-/* The backend that was chosen, and its CPU threads (0 on a GPU). */
-THRONG_API const char *throng_world_backend(const ThrongWorld *world);
-THRONG_API int32_t throng_world_threads(const ThrongWorld *world);
-
-/* Simulates one frame. On a GPU it only queues the work. */
-THRONG_API bool throng_world_advance(ThrongWorld *world, ThrongError *error);
-
 /* Packs the present frame and starts to copy it back. Advance before fetching, and the two overlap. */
 THRONG_API bool throng_world_request_frame(ThrongWorld *world, bool with_density, ThrongError *error);
 
 /* Waits for the requested frame; without a request, packs the present one. */
 THRONG_API bool throng_world_fetch_frame(ThrongWorld *world, ThrongFrame *frame, ThrongError *error);
 
-/* Waits for all queued work. The checksum copies the whole state to the host. */
-THRONG_API bool throng_world_census(ThrongWorld *world, bool with_checksum, ThrongCensus *census,
-                                    ThrongError *error);
+/* The caller's own arrays, filled in id order. Any may be null. Strides are in bytes; 0 packs them tightly.
+ */
+typedef struct ThrongBuffers {
+    size_t size;
+    int32_t *ids;
+    float *positions; /* x, y, z */
+    float *matrices;  /* 16 floats: front, 0, left, 0, up, 0, position, 1 */
+    size_t id_stride, position_stride, matrix_stride;
+    float time;        /* in frames, from -1 (the frame before) to 0; it needs motion_blur */
+    float unit_radius; /* if it is set, matrices scale by each agent's radius over this */
+    int32_t capacity;  /* in agents */
+    int32_t count;     /* receives how many there are, even if they do not fit */
+} ThrongBuffers;
 
-/* The name of a stage and, for a profiled world, the seconds that it has taken so far. Null after the
- * last. */
-THRONG_API const char *throng_world_stage(const ThrongWorld *world, int32_t index, double *seconds);
+THRONG_API bool throng_world_read(ThrongWorld *world, ThrongBuffers *buffers, ThrongError *error);
+
+/* A frame where it was packed: on a GPU, in the primary context. Valid until the next is requested. */
+typedef struct ThrongDeviceFrame {
+    size_t size;
+    const ThrongAgent *agents;
+    const int32_t *count; /* in the same memory */
+    void *event;          /* a CUevent to wait on first; null on a CPU */
+    int32_t most;         /* the count is no larger */
+    int32_t number;
+} ThrongDeviceFrame;
+
+/* Packs the present frame, with no copy and no wait. */
+THRONG_API bool throng_world_device_frame(ThrongWorld *world, ThrongDeviceFrame *frame, ThrongError *error);
+
+/* A segment with a thickness, from the scene's origin. A circle is one whose ends coincide. */
+typedef struct ThrongWall {
+    float from[2], to[2], radius;
+} ThrongWall;
+
+/* What agents walk round, as it was in the last step. With null `walls`, it only counts. */
+THRONG_API bool throng_world_walls(ThrongWorld *world, ThrongWall *walls, int32_t capacity, int32_t *count,
+                                   ThrongError *error);
+
+/* ---- Orders, for the worlds of a live scene. Each holds until the next, or until a cue. ---- */
+
+/* Their ids count up from `first_id`, which may be null. Without goals they take up the group's, or stand. */
+THRONG_API bool throng_world_add_agents(ThrongWorld *world, int32_t group, const ThrongCrowd *crowd,
+                                        int32_t *first_id, ThrongError *error);
+THRONG_API bool throng_world_remove_agents(ThrongWorld *world, int32_t count, const int32_t *ids,
+                                           ThrongError *error);
+
+/* They find their way round fixed obstacles. */
+THRONG_API bool throng_world_set_goals(ThrongWorld *world, int32_t count, const int32_t *ids,
+                                       const double *goals, ThrongError *error);
+
+/* They keep to these as far as others, walls and max_speed allow. */
+THRONG_API bool throng_world_set_velocities(ThrongWorld *world, int32_t count, const int32_t *ids,
+                                            const double *velocities, ThrongError *error);
+
+/* Each keeps an offset, forward and left, from the agent whose id is its leader. */
+THRONG_API bool throng_world_set_leaders(ThrongWorld *world, int32_t count, const int32_t *ids,
+                                         const int32_t *leaders, const double *offsets, ThrongError *error);
+
+/* Takes obstacles, by index, to poses of x, y and angle from where they were drawn. With 0 seconds they jump.
+ */
+THRONG_API bool throng_world_move_obstacles(ThrongWorld *world, int32_t count, const int32_t *obstacles,
+                                            const double *poses, double seconds, ThrongError *error);
+
+/* ---- Snapshots: a world's state in memory, for any world of the same scene ---- */
+
+typedef struct ThrongSnapshot ThrongSnapshot;
+
+THRONG_API ThrongSnapshot *throng_world_save(ThrongWorld *world, ThrongError *error);
+THRONG_API bool throng_world_restore(ThrongWorld *world, const ThrongSnapshot *snapshot, ThrongError *error);
+THRONG_API void throng_snapshot_release(ThrongSnapshot *snapshot);
 
 /* ---- Shots: running a world to its last frame, into files ---- */
 

@@ -26,14 +26,6 @@ KERNEL_FN Real load_some(const float *first, int32_t count) {
     return _mm256_maskload_ps(first, (NativeInt)((Int){0, 1, 2, 3, 4, 5, 6, 7} < count));
 }
 
-/* A masked store is slow on AMD processors. */
-KERNEL_FN void store_some(float *first, Real value, int32_t count) {
-    UNROLL
-    for (int lane = 0; lane < LANES - 1; lane++)
-        if (lane < count)
-            first[lane] = value[lane];
-}
-
 /* The records of every fourth lane. */
 KERNEL_FN Real load_blocks(const Quad *array, const int32_t *at) {
     return _mm256_loadu2_m128(&array[at[4]].a, &array[at[0]].a);

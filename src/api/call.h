@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/platform.h"
+#include "base/sized.h"
 
 typedef struct Call {
     HostSettings host;
@@ -49,15 +50,6 @@ static inline bool all_given(const char *const *texts, int32_t count) {
         if (!texts || !texts[n])
             return false;
     return count >= 0;
-}
-
-/* Copies a struct that starts with its size, between releases that may know more or fewer of its members. */
-static inline void copy_members(void *to, const void *from) {
-    if (!to || !from)
-        return;
-    size_t size = *(size_t *)to < *(const size_t *)from ? *(size_t *)to : *(const size_t *)from;
-    if (size > sizeof size)
-        memcpy((char *)to + sizeof size, (const char *)from + sizeof size, size - sizeof size);
 }
 
 #define SIZED(call, pointer)                                                                                 \

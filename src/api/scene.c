@@ -9,27 +9,35 @@ const char *throng_version(void) {
     return THRONG_VERSION;
 }
 
-static ThrongScene *make_scene(const char *path, const char *json, const ThrongSceneOptions *options,
-                               ThrongError *error) {
+static ThrongScene *make_scene(Recipe recipe, const ThrongSceneOptions *options, ThrongError *error) {
     Call call = begin_call();
-    ThrongSceneOptions own = THRONG_INIT(ThrongSceneOptions);
-    copy_members(&own, options);
-    (void)ALL_GIVEN(&call, own.overrides, own.override_count);
-    if (!path && !json)
-        set_error(&call.error, THRONG_BAD_INPUT, "the scene's path or text is null");
-    ThrongScene *scene = SIZED(&call, options) && !call.error.status
-                             ? build_scene(&(Recipe){.path = path, .text = json, .options = own}, &call.error)
-                             : NULL;
+    ThrongSceneArrays arrays = THRONG_INIT(ThrongSceneArrays);
+    recipe.options = (ThrongSceneOptions)THRONG_INIT(ThrongSceneOptions);
+    copy_members(&recipe.options, options);
+    copy_members(&arrays, recipe.arrays);
+    bool sound = ALL_GIVEN(&call, recipe.options.overrides, recipe.options.override_count) &&
+                 (recipe.path || recipe.text || recipe.arrays ||
+                  refuse(&call.error, "the scene's path, text or arrays are null")) &&
+                 SIZED(&call, options) && SIZED(&call, recipe.arrays) &&
+                 (!recipe.arrays || recipe.options.override_count == 0 ||
+                  refuse(&call.error, "overrides apply to a scenario, and not to arrays"));
+    recipe.arrays = recipe.arrays ? &arrays : NULL;
+    ThrongScene *scene = sound ? build_scene(&recipe, &call.error) : NULL;
     end_call(&call, error);
     return scene;
 }
 
 ThrongScene *throng_scene_load(const char *path, const ThrongSceneOptions *options, ThrongError *error) {
-    return make_scene(path, NULL, options, error);
+    return make_scene((Recipe){.path = path}, options, error);
 }
 
 ThrongScene *throng_scene_parse(const char *json, const ThrongSceneOptions *options, ThrongError *error) {
-    return make_scene(NULL, json, options, error);
+    return make_scene((Recipe){.text = json}, options, error);
+}
+
+ThrongScene *throng_scene_create(const ThrongSceneArrays *arrays, const ThrongSceneOptions *options,
+                                 ThrongError *error) {
+    return make_scene((Recipe){.arrays = arrays}, options, error);
 }
 
 void throng_scene_info(const ThrongScene *scene, ThrongSceneInfo *info) {

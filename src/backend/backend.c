@@ -5,7 +5,11 @@
 #include "base/platform.h"
 
 const char *backend_name(int index) {
+#ifdef __aarch64__
+    static const char *const names[] = {"scalar", "neon", "cuda"};
+#else
     static const char *const names[] = {"scalar", "avx2", "avx512", "cuda"};
+#endif
     return index >= 0 && index < COUNT_OF(names) ? names[index] : NULL;
 }
 

@@ -49,6 +49,8 @@ typedef struct BackendOps {
     /* Copies after the work queued so far, and beside the work queued next. */
     void (*begin_fetch)(Backend *backend, void *mirror, const void *device, size_t size);
     void (*end_fetch)(Backend *backend);
+    /* An event that follows the work queued so far, for the host program's streams. Null on a CPU. */
+    void *(*signal)(Backend *backend);
 
     void (*zero)(Backend *backend, int32_t *words, int32_t count);
     void (*launch)(Backend *backend, Kernel kernel, const Step *step);

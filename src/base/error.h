@@ -3,7 +3,12 @@
 
 #include <throng/throng.h>
 
-#define PRINTF_LIKE(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+#if defined(__MINGW32__) && !defined(__clang__) /* there, "printf" means the old dialect of msvcrt.dll */
+#define PRINTF_DIALECT gnu_printf
+#else
+#define PRINTF_DIALECT printf
+#endif
+#define PRINTF_LIKE(format_at) __attribute__((format(PRINTF_DIALECT, format_at, (format_at) + 1)))
 
 /* Keeps the first error: what follows a fault is seldom its cause. */
 PRINTF_LIKE(3) void set_error(ThrongError *error, ThrongStatus status, const char *format, ...);

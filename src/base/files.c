@@ -1,19 +1,9 @@
 #include "base/files.h"
 
-#include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
-#include <math.h>
-#include <spawn.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-#include <sys/statvfs.h>
-#include <sys/wait.h>
-#include <unistd.h>
 #include <zlib.h>
 
 #include "base/text.h"
@@ -25,9 +15,9 @@ static bool sink_ok(const Sink *sink) {
 bool sink_create(Sink *sink, const char *path) {
     if (!sink_ok(sink))
         return false;
-    unlink(path);
+    remove_file(path);
     sink->size = 0;
-    sink->file = fopen(path, "wbxe");
+    sink->file = open_file(path, TO_CREATE);
     return sink->file || fail_on_file(sink->error, sink->name, "write it");
 }
 
@@ -60,8 +50,7 @@ void sink_print(Sink *sink, const char *format, ...) {
 }
 
 bool sink_flush(Sink *sink, bool to_disk) {
-    if (sink->file && sink_ok(sink) &&
-        (fflush(sink->file) != 0 || (to_disk && fsync(fileno(sink->file)) != 0 && errno != EINVAL)))
+    if (sink->file && sink_ok(sink) && (fflush(sink->file) != 0 || (to_disk && !flush_to_disk(sink->file))))
         set_file_error(sink->error, THRONG_FAILED, sink->name, "write it");
     return sink_ok(sink);
 }
@@ -75,7 +64,7 @@ bool sink_close(Sink *sink, bool to_disk) {
 }
 
 bool sink_copy(Sink *sink, const char *path, uint64_t limit) {
-    FILE *file = fopen(path, "rbe");
+    FILE *file = open_file(path, TO_READ);
     if (!file)
         return false;
     char bytes[1 << 16];
@@ -88,22 +77,22 @@ bool sink_copy(Sink *sink, const char *path, uint64_t limit) {
 }
 
 const char *writable_path(Arena *arena, const char *path, ThrongError *error) {
-    char real[PATH_MAX];
-    struct stat status;
-    if (!*base_name(path) || (stat(path, &status) == 0 && !S_ISREG(status.st_mode))) {
+    char real[LONGEST_PATH];
+    FileFacts facts = facts_of(path);
+    if (!*base_name(path) || (facts.exists && !facts.is_plain)) {
         set_error(error, THRONG_FAILED, "%s: cannot write it: it is a folder or a device; name a plain file",
                   path);
         return NULL;
     }
-    if (file_exists(path) && access(path, W_OK) != 0) {
+    if (facts.exists && !facts.is_writable) {
         set_file_error(error, THRONG_FAILED, path, "replace it");
         return NULL;
     }
-    bool linked = lstat(path, &status) == 0 && S_ISLNK(status.st_mode) && realpath(path, real);
+    bool linked = facts.is_link && real_path(path, real);
     const char *target = arena_print(arena, error, "%s", linked ? real : path);
     const char *folder =
         target ? arena_print(arena, error, "%.*s.", (int)(base_name(target) - target), target) : NULL;
-    if (folder && access(folder, W_OK | X_OK) != 0)
+    if (folder && !facts_of(folder).is_writable)
         set_error(error, THRONG_FAILED, "%s: cannot write in its folder: %s; %s", path, strerror(errno),
                   errno == ENOENT ? "create the folder first" : "choose another");
     return error->status == THRONG_OK ? target : NULL;
@@ -122,9 +111,9 @@ bool write_whole_file(const char *path, void (*write)(Sink *sink, const void *co
     Sink sink = {.name = path, .summed = true, .error = error};
     if (spare && sink_create(&sink, spare)) {
         write(&sink, context);
-        if (sink_close(&sink, true) && rename(spare, target) != 0)
+        if (sink_close(&sink, true) && !replace_file(spare, target))
             set_file_error(error, THRONG_FAILED, path, "write it");
-        unlink(spare);
+        remove_file(spare);
     }
     arena_free(&arena);
     return sink_ok(&sink);
@@ -132,96 +121,67 @@ bool write_whole_file(const char *path, void (*write)(Sink *sink, const void *co
 
 bool duplicate_file(const char *from, const char *to, const char *spare, ThrongError *error) {
     Sink sink = {.name = to, .error = error};
-    unlink(spare);
-    if (link(from, spare) != 0 && sink_create(&sink, spare) && !sink_copy(&sink, from, UINT64_MAX))
+    remove_file(spare);
+    if (!link_file(from, spare) && sink_create(&sink, spare) && !sink_copy(&sink, from, UINT64_MAX))
         set_file_error(error, THRONG_FAILED, from, "read it");
-    if (sink_close(&sink, true) && rename(spare, to) != 0)
+    if (sink_close(&sink, true) && !replace_file(spare, to))
         set_file_error(error, THRONG_FAILED, to, "write it");
-    unlink(spare); /* renaming onto another link of the same file leaves both */
+    remove_file(spare); /* renaming onto another link of the same file leaves both */
     return sink_ok(&sink);
 }
 
 bool file_exists(const char *path) {
-    return access(path, F_OK) == 0;
+    return facts_of(path).exists;
 }
 
 static bool same_inode(const char *a, const char *b) {
-    struct stat first, second;
-    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
+    FileFacts first = facts_of(a), second = facts_of(b);
+    return first.exists && second.exists && first.device == second.device && first.number == second.number;
 }
 
 /* Also for files that do not exist yet. */
 bool same_file(const char *a, const char *b) {
-    char first[PATH_MAX], second[PATH_MAX];
+    char first[LONGEST_PATH], second[LONGEST_PATH];
     snprintf(first, sizeof first, "%.*s.", (int)(base_name(a) - a), a);
     snprintf(second, sizeof second, "%.*s.", (int)(base_name(b) - b), b);
     return same_inode(a, b) || (strcmp(base_name(a), base_name(b)) == 0 && same_inode(first, second));
 }
 
 bool is_linked_elsewhere(const char *path) {
-    struct stat status;
-    return stat(path, &status) == 0 && status.st_nlink > 1;
+    return facts_of(path).names > 1;
 }
 
 bool make_folder(const char *path, ThrongError *error) {
-    struct stat status;
-    return mkdir(path, 0777) == 0 ||
-           (errno == EEXIST && stat(path, &status) == 0 && S_ISDIR(status.st_mode)) ||
+    return create_folder(path) || (errno == EEXIST && facts_of(path).is_folder) ||
            fail_on_file(error, path, "make this folder");
 }
 
-void remove_flat_folder(const char *path) {
-    DIR *folder = opendir(path);
-    if (!folder)
-        return;
-    for (const struct dirent *entry; (entry = readdir(folder)) != NULL;)
-        unlinkat(dirfd(folder), entry->d_name, 0);
-    closedir(folder);
-    rmdir(path);
-}
-
-double free_bytes(const char *folder) {
-    struct statvfs disk;
-    return statvfs(folder, &disk) == 0 && disk.f_blocks > 0 ? (double)disk.f_bavail * (double)disk.f_frsize
-                                                            : INFINITY;
-}
-
-/* Some network file systems have no locks; there, it is up to the farm not to run a take twice at once. */
-int lock_folder(const char *folder) {
-    int handle = open(folder, O_RDONLY | O_CLOEXEC);
-    if (handle < 0 || flock(handle, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK)
-        return handle;
-    close(handle);
-    return -1;
-}
-
-void unlock_folder(int handle) {
-    close(handle);
-}
-
 const char *path_from(Arena *arena, const char *folder, const char *path, ThrongError *error) {
-    char from[PATH_MAX + 1], to[PATH_MAX + 1];
+    char from[LONGEST_PATH], to[LONGEST_PATH];
     /* Resolves as much of the path as exists; links in its last part are the user's to keep. */
     size_t known = (size_t)(base_name(path) - path);
     for (;; known--) {
-        if (known > 0 && path[known - 1] != '/')
+        if (known > 0 && !is_separator(path[known - 1]))
             continue;
         snprintf(from, sizeof from, "%.*s.", (int)known, path);
-        if (realpath(from, to))
+        if (real_path(from, to))
             break;
         if (known == 0)
             return path;
     }
-    if (!realpath(folder, from))
+    if (!real_path(folder, from))
         return path;
-    const char *origin = arena_print(arena, error, "%s%s", from, from[1] ? "/" : "");
-    const char *whole = arena_print(arena, error, "%s%s%s", to, to[1] ? "/" : "", path + known);
+    const char *origin =
+        arena_print(arena, error, "%s%s", from, is_separator(from[strlen(from) - 1]) ? "" : "/");
+    const char *whole =
+        arena_print(arena, error, "%s%s%s", to, is_separator(to[strlen(to) - 1]) ? "" : "/", path + known);
     if (!origin || !whole)
         return path;
     size_t shared = 0;
     for (size_t n = 0; origin[n] && origin[n] == whole[n]; n++)
         shared = origin[n] == '/' ? n + 1 : shared;
+    if (shared == 0) /* on another drive */
+        return whole;
     Buffer relative = {.arena = arena, .error = error};
     for (const char *at = origin + shared; *at; at++)
         buffer_add_text(&relative, *at == '/' ? "../" : "");
@@ -229,27 +189,8 @@ const char *path_from(Arena *arena, const char *folder, const char *path, Throng
     return buffer_text(&relative);
 }
 
-int run_program(const char *const *arguments, const char *input, const char *log) {
-    posix_spawn_file_actions_t actions;
-    posix_spawnattr_t attributes;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, input, O_RDONLY, 0);
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, log, O_WRONLY | O_CREAT | O_TRUNC, 0666);
-    posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP); /* out of reach of the terminal's Ctrl-C */
-    pid_t child;
-    int status = 0,
-        failed = posix_spawnp(&child, arguments[0], &actions, &attributes, (char *const *)arguments, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    posix_spawnattr_destroy(&attributes);
-    while (!failed && waitpid(child, &status, 0) < 0)
-        failed = errno != EINTR;
-    return !failed && WIFEXITED(status) ? WEXITSTATUS(status) : -1;
-}
-
 bool is_free_or_starts_with(const char *path, const char *magic) {
-    FILE *file = fopen(path, "rbe");
+    FILE *file = open_file(path, TO_READ);
     bool matches = true;
     for (int letter; file && matches && *magic && (letter = fgetc(file)) != EOF;)
         matches = letter == *magic++;

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "base/buffer.h"
+#include "base/system.h"
 
 /* A file being written. The first failure stays in `error`, and later writes do nothing. */
 typedef struct Sink {
@@ -51,16 +52,6 @@ bool is_free_or_starts_with(const char *path, const char *magic);
 bool same_file(const char *a, const char *b);
 bool is_linked_elsewhere(const char *path);
 bool make_folder(const char *path, ThrongError *error);
-void remove_flat_folder(const char *path);
-double free_bytes(const char *folder);
-
-/* A handle that holds the folder until it is released or the process ends; -1 if another process has it. */
-int lock_folder(const char *folder);
-void unlock_folder(int handle);
 
 /* The path from a folder to a file, both as the process sees them. */
 const char *path_from(Arena *arena, const char *folder, const char *path, ThrongError *error);
-
-/* Runs a program from PATH, with no shell, reading `input` and logging to `log`. Returns its exit status, or
- * -1. */
-int run_program(const char *const *arguments, const char *input, const char *log);

@@ -1,12 +1,15 @@
 #include "base/platform.h"
 
-#include <dlfcn.h>
-#include <locale.h>
 #include <omp.h>
+#include <pthread.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <time.h>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 #ifdef __x86_64__
 #include <cpuid.h>
@@ -67,13 +70,11 @@ void restore_floats(const fenv_t *saved) {
 }
 
 HostSettings set_host_aside(void) {
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    return (HostSettings){use_default_floats(), plain ? uselocale(plain) : NULL};
+    return (HostSettings){use_default_floats(), use_plain_locale()};
 }
 
 void restore_host(const HostSettings *saved) {
-    if (saved->locale)
-        freelocale(uselocale(saved->locale));
+    restore_locale(saved->locale);
     restore_floats(&saved->floats);
 }
 
@@ -93,15 +94,31 @@ void parallel_for(int threads, int32_t count, void (*work)(void *context, int32_
     }
 }
 
-void *load_library(const char *name, const char **reason) {
-    void *library = dlopen(name, RTLD_NOW | RTLD_LOCAL);
-    *reason = library ? NULL : dlerror();
-    return library;
+struct Thread {
+    pthread_t handle;
+    void (*work)(void *context);
+    void *context;
+};
+
+static void *run_thread(void *argument) {
+    const Thread *thread = argument;
+    thread->work(thread->context);
+    return NULL;
 }
 
-AnyFunction find_function(void *library, const char *name) {
-    void *symbol = dlsym(library, name);
-    AnyFunction function;
-    memcpy(&function, &symbol, sizeof function);
-    return function;
+Thread *start_thread(void (*work)(void *context), void *context) {
+    Thread *thread = calloc(1, sizeof *thread);
+    if (!thread)
+        return NULL;
+    *thread = (Thread){.work = work, .context = context};
+    if (pthread_create(&thread->handle, NULL, run_thread, thread) == 0)
+        return thread;
+    free(thread);
+    return NULL;
+}
+
+void join_thread(Thread *thread) {
+    if (thread)
+        pthread_join(thread->handle, NULL);
+    free(thread);
 }

@@ -1,10 +1,12 @@
-/* What the library needs of the operating system, files apart. */
+/* What the library needs of the processor: time, threads and the floating-point mode. */
 #pragma once
 
 #include <fenv.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+#include "base/system.h"
 
 #define COUNT_OF(array) ((int)(sizeof(array) / sizeof *(array)))
 
@@ -39,8 +41,8 @@ void restore_host(const HostSettings *saved);
 /* Calls `work` for each index below `count`, on up to `threads` threads and in no fixed order. */
 void parallel_for(int threads, int32_t count, void (*work)(void *context, int32_t index), void *context);
 
-/* A library stays loaded for good: drivers start threads that outlive their users. Null with the reason. */
-void *load_library(const char *name, const char **reason);
+typedef struct Thread Thread;
 
-typedef void (*AnyFunction)(void);
-AnyFunction find_function(void *library, const char *name);
+/* Null if the system has none to give. Joining null does nothing. */
+Thread *start_thread(void (*work)(void *context), void *context);
+void join_thread(Thread *thread);

@@ -3,17 +3,17 @@
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
+
+#include "base/system.h"
 
 char *read_file(Arena *arena, const char *path, size_t limit, size_t *size, ThrongError *error) {
-    FILE *file = fopen(path, "rb");
+    FILE *file = open_file(path, TO_READ);
     if (!file) {
         set_file_error(error, THRONG_BAD_INPUT, path, "read it");
         return NULL;
     }
-    struct stat status;
-    size_t expected =
-        fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
+    FileFacts facts = facts_of(path);
+    size_t expected = facts.is_plain ? (size_t)facts.size : 0;
     char *bytes = NULL;
     *size = 0;
     /* A pipe has no size, so this reads until the end whatever was expected. */
@@ -169,6 +169,8 @@ void list_words(const char *const *words, char *list, size_t capacity) {
 }
 
 const char *base_name(const char *path) {
-    const char *separator = strrchr(path, '/');
-    return separator ? separator + 1 : path;
+    const char *name = path + strlen(path);
+    while (name > path && !is_separator(name[-1]))
+        name--;
+    return name;
 }

@@ -40,8 +40,11 @@ int check_command(const Command *command, char **arguments) {
     const Option options[] = {SET_OPTION(&overrides), THREADS_OPTION(&threads)};
     const char *path = parse_options(command, arguments, options, COUNT_OF(options));
     ThrongError error;
-    ThrongSceneOptions reading = {sizeof reading, overrides.items, overrides.count, (int32_t)threads,
-                                  print_warnings};
+    ThrongSceneOptions reading = {.size = sizeof reading,
+                                  .overrides = overrides.items,
+                                  .override_count = overrides.count,
+                                  .threads = (int32_t)threads,
+                                  .listener = print_warnings};
     ThrongScene *scene = throng_scene_load(path, &reading, &error);
     /* Making a world finds those who cannot reach their goal. */
     ThrongWorld *world =

@@ -3,6 +3,11 @@
 
 #include "cli.h"
 
+#ifdef _WIN32
+#include <stdlib.h>
+#include <windows.h>
+#endif
+
 static const Command COMMANDS[] = {
     {"run", "SCENARIO", "simulate a shot, and write caches and previews", run_command},
     {"check", "SCENARIO", "validate and summarise a scenario", check_command},
@@ -52,7 +57,7 @@ static int dispatch(const char *word, char **arguments) {
     return EXIT_BAD_INPUT;
 }
 
-int main(int count, char **arguments) {
+static int run_command_line(int count, char **arguments) {
     if (count < 2) {
         print_usage(stderr);
         return EXIT_BAD_INPUT;
@@ -63,3 +68,22 @@ int main(int count, char **arguments) {
     perror("throng: cannot write to standard output");
     return EXIT_FAILED;
 }
+
+#ifdef _WIN32
+/* The narrow arguments are in a legacy code page. These last as long as the process. */
+int wmain(int count, wchar_t **wide) {
+    char **arguments = calloc((size_t)count + 1, sizeof *arguments);
+    for (int n = 0; arguments && n < count; n++) {
+        int size = WideCharToMultiByte(CP_UTF8, 0, wide[n], -1, NULL, 0, NULL, NULL);
+        if (!(arguments[n] = malloc((size_t)size)))
+            return EXIT_FAILED;
+        WideCharToMultiByte(CP_UTF8, 0, wide[n], -1, arguments[n], size, NULL, NULL);
+    }
+    SetConsoleOutputCP(CP_UTF8);
+    return arguments ? run_command_line(count, arguments) : EXIT_FAILED;
+}
+#else
+int main(int count, char **arguments) {
+    return run_command_line(count, arguments);
+}
+#endif

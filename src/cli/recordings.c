@@ -15,7 +15,7 @@
 static bool names_file(const char *name, size_t size, const char *path) {
     size_t length = strlen(path);
     return length >= size && memcmp(path + length - size, name, size) == 0 &&
-           (length == size || path[length - size - 1] == '/');
+           (length == size || strchr("/\\", path[length - size - 1]));
 }
 
 /* A value without a file's name is for all of them. */

@@ -96,8 +96,11 @@ int run_command(const Command *command, char **arguments) {
     shot.output_count = outputs.count;
 
     ThrongError error;
-    ThrongSceneOptions reading = {sizeof reading, overrides.items, overrides.count, world.threads,
-                                  print_warnings};
+    ThrongSceneOptions reading = {.size = sizeof reading,
+                                  .overrides = overrides.items,
+                                  .override_count = overrides.count,
+                                  .threads = world.threads,
+                                  .listener = print_warnings};
     ThrongScene *scene = throng_scene_load(path, &reading, &error);
     int status = scene ? shoot(scene, &world, shot) : report(&error);
     throng_scene_release(scene);

@@ -12,14 +12,7 @@ static size_t frame_size(int32_t count) {
 
 /* A run without output never pays for these. */
 static void allocate_frame(World *world) {
-    const Blueprint *blueprint = world->blueprint;
     Packing *packing = &world->step.packing;
-    if (!packing->frame &&
-        (blueprint->leaves || blueprint->fix_count > 0 || blueprint->starters < blueprint->id_count)) {
-        packing->words = (blueprint->id_count + 31) / 32;
-        NEW_ARRAY(world, packing->shown, packing->words);
-        NEW_ARRAY(world, packing->rows, packing->words + 1);
-    }
     if (world->fetched != packing->frame)
         BACKEND(world, release, world->fetched);
     BACKEND(world, release, packing->frame);
@@ -28,29 +21,62 @@ static void allocate_frame(World *world) {
     world->fetched = BACKEND(world, mirror, packing->frame, frame_size(world->capacity));
 }
 
-void world_request_frame(World *world, bool with_density) {
-    Step *step = &world->step;
-    Packing *packing = &step->packing;
+void world_number_rows(World *world) {
+    const Blueprint *blueprint = world->blueprint;
+    Packing *packing = &world->step.packing;
+    if (!blueprint->leaves && blueprint->fix_count == 0 && blueprint->starters == blueprint->id_count &&
+        !world->has_gaps)
+        return;
+    if (packing->words < (world->id_count + 31) / 32) {
+        BACKEND(world, release, packing->shown);
+        BACKEND(world, release, packing->rows);
+        packing->words = (2 * world->id_count - blueprint->id_count + 31) / 32;
+        NEW_ARRAY(world, packing->shown, packing->words);
+        NEW_ARRAY(world, packing->rows, packing->words + 1);
+    }
+    if (!world_ok(world))
+        return;
+    BACKEND(world, zero, packing->shown, packing->words);
+    BACKEND(world, launch, KERNEL_mark_living, &world->step);
+    run_jobs(world, KERNEL_hide_fixed, blueprint->fix_count);
+    run_jobs(world, KERNEL_count_shown, packing->words);
+    BACKEND(world, zero, packing->rows + packing->words, 1);
+    BACKEND(world, scan, packing->rows, packing->words + 1);
+}
+
+static void pack(World *world, bool with_density) {
     if (world->requested_frame >= 0)
         world->backend->ops->end_fetch(world->backend);
     if (world->frame_capacity < world->capacity)
         allocate_frame(world);
     start_lap(world);
-    if (packing->shown) {
-        BACKEND(world, zero, packing->shown, packing->words);
-        BACKEND(world, launch, KERNEL_mark_living, step);
-        run_jobs(world, KERNEL_hide_fixed, world->blueprint->fix_count);
-        run_jobs(world, KERNEL_count_shown, packing->words);
-        BACKEND(world, zero, packing->rows + packing->words, 1);
-        BACKEND(world, scan, packing->rows, packing->words + 1);
-    }
-    packing->density_radius = with_density ? DENSITY_RADIUS : 0.0f;
+    world_number_rows(world);
+    world->step.packing.density_radius = with_density ? DENSITY_RADIUS : 0.0f;
     run_jobs(world, KERNEL_write_frame_header, 1);
-    BACKEND(world, launch, KERNEL_pack_frame, step);
+    BACKEND(world, launch, KERNEL_pack_frame, &world->step);
     run_jobs(world, KERNEL_offset_fixed, world->blueprint->fix_count);
-    BACKEND(world, begin_fetch, (void *)world->fetched, packing->frame, frame_size(step->count));
+    world->count_is_packed = true;
+}
+
+void world_request_frame(World *world, bool with_density) {
+    pack(world, with_density);
+    BACKEND(world, begin_fetch, (void *)world->fetched, world->step.packing.frame,
+            frame_size(world->step.count));
     world->requested_frame = world->frame;
     end_lap(world, STAGE_PACK);
+}
+
+void world_lend_frame(World *world, ThrongDeviceFrame *frame) {
+    pack(world, false);
+    world->requested_frame = -1;
+    frame->event = world->backend->ops->signal(world->backend);
+    end_lap(world, STAGE_PACK);
+    if (!world_ok(world))
+        return;
+    frame->agents = (const ThrongAgent *)world->step.packing.frame + 1;
+    frame->count = (const int32_t *)world->step.packing.frame;
+    frame->most = world->step.count;
+    frame->number = world->frame;
 }
 
 void world_fetch_frame(World *world, ThrongFrame *frame) {
@@ -63,7 +89,7 @@ void world_fetch_frame(World *world, ThrongFrame *frame) {
     frame->count = clamp_int(to_bits(world->fetched->a), 0, world->frame_capacity);
     frame->number = world->requested_frame;
     world->requested_frame = -1;
-    if (world->step.staging.mouth_count == 0)
+    if (world->step.staging.mouth_count == 0 && world->count_is_packed)
         world->step.count = clamp_int(to_bits(world->fetched->b), 0, world->step.count);
 }
 
@@ -83,7 +109,8 @@ void world_census(World *world, ThrongCensus *census) {
     census->arrived = tallies[TALLY_ARRIVED][0];
     census->stranded = tallies[TALLY_STRANDED][0];
     census->stuck = tallies[TALLY_STUCK][0];
-    census->left = world->blueprint->starters + world->known_entered - world->step.count;
+    census->left = world->blueprint->starters + world->known_entered + world->id_count -
+                   world->blueprint->id_count - world->step.count;
     census->to_come = world->blueprint->id_count - world->blueprint->starters - world->known_entered;
     census->blocked = tallies[TALLY_BLOCKED][0];
     census->blocked_example = census->blocked ? INT32_MAX - tallies[TALLY_BLOCKED][1] : -1;

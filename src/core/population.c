@@ -21,6 +21,10 @@ static bool uses_field(const Blueprint *blueprint, Field field) {
         return blueprint->policy_count > 0;
     case FIELD_SCRIPT:
         return blueprint->scripted;
+    case FIELD_ORDER:
+        return blueprint->live;
+    case FIELD_PAST:
+        return blueprint->keeps_past;
     default:
         return true;
     }
@@ -69,10 +73,10 @@ static int32_t most_living(const World *world) {
            (int32_t)fmax(fmin(blueprint->due_by[second] - world->known_entered, at_full_rate), 0);
 }
 
-static void grow(World *world, int32_t count) {
+void grow_slots(World *world, int32_t count) {
     Arena arena = {0};
     Snapshot snapshot;
-    world_save(world, &arena, &snapshot);
+    world_save(world, &arena, &snapshot, &world->backend->error);
     uint32_t tick = world->step.tick;
     if (world_ok(world)) {
         allocate_slots(world, count);
@@ -86,9 +90,9 @@ void make_way_for_entries(World *world) {
     Step *step = &world->step;
     if (most_living(world) > world->capacity) {
         world_census(world, &(ThrongCensus){0});
-        int32_t needed = most_living(world), ids = world->blueprint->id_count;
+        int32_t needed = most_living(world), ids = world->id_count;
         if (needed + needed / 8 > world->capacity && world->capacity < ids)
-            grow(world, min_int(needed + needed / 2 + 256, ids));
+            grow_slots(world, min_int(needed + needed / 2 + 256, ids));
     }
     int32_t count = min_int(most_living(world), world->capacity);
     if (count > step->count) {

@@ -29,12 +29,12 @@ static void order_by_id(const Quad *bodies, int32_t count, int64_t *order) {
     qsort(order, (size_t)count, sizeof *order, by_value);
 }
 
-void world_save(World *world, Arena *arena, Snapshot *snapshot) {
-    ThrongError *error = &world->backend->error;
+void world_save(World *world, Arena *arena, Snapshot *snapshot, ThrongError *error) {
     int32_t count = count_living(world);
     int64_t *order;
     size_t size = (size_t)count * sizeof(Quad);
-    *snapshot = (Snapshot){.count = count, .frame = world->frame};
+    *snapshot = (Snapshot){
+        .count = count, .frame = world->frame, .added = world->id_count - world->blueprint->id_count};
     Arena scratch = {0};
     Quad *by_slot;
     if (ALLOCATE(&scratch, by_slot, count, error) && ALLOCATE(&scratch, order, count, error)) {
@@ -59,6 +59,9 @@ void world_restore(World *world, const Snapshot *snapshot) {
     if (snapshot->count > world->capacity)
         allocate_slots(world, snapshot->count);
     world->step.count = snapshot->count;
+    world->id_count = world->blueprint->id_count + snapshot->added;
+    world->has_gaps |= world->blueprint->live && snapshot->count < world->id_count;
+    world->count_is_packed = false;
     for (Field field = 0; field < FIELD_COUNT; field++)
         if (world->step.agents[field])
             BACKEND(world, upload, world->step.agents[field], snapshot->fields[field],
@@ -81,7 +84,7 @@ uint64_t world_checksum(World *world) {
         int32_t count = min_int(CHECKSUM_AGENTS, living - first);
         memset(hashes, 0, (size_t)count * sizeof *hashes);
         for (Field field = 0; field < FIELD_COUNT; field++)
-            if (world->step.agents[field] && world_ok(world)) {
+            if (world->step.agents[field] && field != FIELD_PAST && world_ok(world)) {
                 BACKEND(world, download, words, world->step.agents[field] + first,
                         (size_t)count * sizeof *words);
                 for (int32_t n = 0; n < count; n++)

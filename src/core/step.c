@@ -88,6 +88,10 @@ static void direct_agents(World *world) {
         run(world, STAGE_DIRECT, KERNEL_direct);
     if (world->blueprint->follows)
         run(world, STAGE_DIRECT, KERNEL_follow_marks);
+    if (world->blueprint->live) {
+        world_index_ids(world);
+        run(world, STAGE_DIRECT, KERNEL_obey_orders);
+    }
 }
 
 static void navigate(World *world) {
@@ -179,6 +183,8 @@ void world_set_out(World *world) {
 
 void world_advance(World *world) {
     start_lap(world);
+    if (world->blueprint->keeps_past)
+        run(world, STAGE_PACK, KERNEL_remember_poses);
     for (int32_t n = 0; n < world->blueprint->steps_a_frame; n++)
         take_step(world);
     world->frame++;

@@ -90,6 +90,7 @@ static void allocate_state(World *world) {
     step->memory = new_zeros(world, blueprint->memory_words);
     if (step->memory) {
         step->staging.marks = (Quad *)(step->memory + blueprint->marks_at);
+        step->staging.poses = blueprint->live ? (Quad *)(step->memory + blueprint->poses_at) : NULL;
         step->staging.emitted = step->memory + blueprint->emitted_at;
     }
 }
@@ -117,8 +118,11 @@ static void upload_people(World *world) {
 }
 
 bool world_open(World *world, const Blueprint *blueprint, Backend *backend, ThrongError *error) {
-    *world =
-        (World){.backend = backend, .blueprint = blueprint, .step = blueprint->step, .requested_frame = -1};
+    *world = (World){.backend = backend,
+                     .blueprint = blueprint,
+                     .step = blueprint->step,
+                     .requested_frame = -1,
+                     .id_count = blueprint->id_count};
     world->step.count = world->known_living = blueprint->starters;
     world_enter(world);
     share_constants(world);

@@ -48,8 +48,14 @@ typedef struct World {
     uint32_t known_tick;
     Mind minds[MAX_POLICIES];
     Coach coach;
-    const Quad *fetched;     /* the host's copy of the packed frame */
-    int32_t requested_frame; /* -1 if no copy is under way */
+    const Quad *fetched;           /* the host's copy of the packed frame */
+    int32_t requested_frame;       /* -1 if no copy is under way */
+    bool count_is_packed;          /* nobody has been added since that frame was */
+    bool has_gaps;                 /* the host has removed somebody */
+    int32_t id_count, indexed_ids; /* given out so far; that Live.slot_of holds */
+    void *inbox;                   /* on the device, for commands */
+    int32_t *staged, *staged_copy; /* a reading on a GPU, and on the host */
+    size_t inbox_size, staged_words;
     bool profile;
     double seconds[STAGE_COUNT], lap_start;
 } World;
@@ -79,6 +85,8 @@ static inline bool world_ok(const World *world) {
 
 /* The arrays that grow with the crowd, for at least this many. Their contents are lost. */
 void allocate_slots(World *world, int32_t count);
+/* The same, and keeps the agents. */
+void grow_slots(World *world, int32_t count);
 /* Empty slots for all who may enter in this step. It waits for the device only when they might not fit. */
 void make_way_for_entries(World *world);
 
@@ -101,8 +109,21 @@ int32_t tile_rows(const Backend *backend, const Network *network, int32_t agents
 void open_minds(World *world);
 void world_decide(World *world);
 
-/* ---- frame.c ---- */
+/* ---- commands.c ---- */
 
+void world_index_ids(World *world);
+/* All are of one kind. After a fault none is carried out, and `culprit` is the first that has one. */
+Fault world_command(World *world, const Command *commands, int32_t count, int32_t *culprit);
+void world_admit(World *world, const Person *people, int32_t count);
+void world_pose(World *world, const Posing *posings, int32_t count, float seconds);
+
+/* ---- frame.c, reading.c ---- */
+
+/* Gives each agent who is shown its row, in id order. */
+void world_number_rows(World *world);
+/* The reading's buffers are the host's. Returns how many agents there are, and writes them if they fit. */
+int32_t world_read(World *world, Reading reading, int32_t capacity);
+void world_lend_frame(World *world, ThrongDeviceFrame *frame);
 void world_request_frame(World *world, bool with_density);
 void world_fetch_frame(World *world, ThrongFrame *frame);
 void world_census(World *world, ThrongCensus *census);
@@ -114,8 +135,10 @@ typedef struct Snapshot {
     Quad *fields[FIELD_COUNT];
     int32_t *memory;
     int32_t count, frame;
+    int32_t added; /* ids, by the host */
 } Snapshot;
 
-void world_save(World *world, Arena *arena, Snapshot *snapshot);
+/* Running out of host memory goes to `error`, and need not harm the world. */
+void world_save(World *world, Arena *arena, Snapshot *snapshot, ThrongError *error);
 void world_restore(World *world, const Snapshot *snapshot);
 uint64_t world_checksum(World *world);

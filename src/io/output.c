@@ -2,7 +2,6 @@
 
 #include <limits.h>
 #include <strings.h>
-#include <unistd.h>
 
 #include "base/text.h"
 
@@ -28,7 +27,7 @@ const char *staged_path(Output *output, const char *name) {
 }
 
 typedef struct Path {
-    char text[PATH_MAX];
+    char text[LONGEST_PATH];
 } Path;
 
 static Path staged_frame(const Output *output, int32_t frame) {
@@ -169,11 +168,11 @@ static bool reopen_spool(Output *output, const OutputMark *mark) {
     Sink *sink = &output->sink;
     bool staged = output->format->layout == LAYOUT_BUILT || file_matches(output, spool, mark);
     if (staged && !is_linked_elsewhere(spool)) {
-        sink->file = truncate(spool, (off_t)mark->size) == 0 ? fopen(spool, "abe") : NULL;
+        sink->file = cut_file(spool, mark->size) ? open_file(spool, TO_APPEND) : NULL;
         return sink->file || fail_on_file(output->error, output->name, "go on writing it");
     }
     return sink_create(sink, spare) && ((sink_copy(sink, staged ? spool : output->path, mark->size) &&
-                                         sink_flush(sink, false) && rename(spare, spool) == 0) ||
+                                         sink_flush(sink, false) && replace_file(spare, spool)) ||
                                         fail_on_file(output->error, output->name, "go on writing it"));
 }
 
@@ -281,7 +280,7 @@ void output_close(Output *output, bool keep_stage) {
         fclose(output->sink.file);
     if (output->lock >= 0 && output->stage) {
         if (keep_stage)
-            rmdir(output->stage); /* only if nothing is in it */
+            remove_empty_folder(output->stage); /* only if nothing is in it */
         else
             remove_flat_folder(output->stage);
         unlock_folder(output->lock);

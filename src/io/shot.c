@@ -19,29 +19,6 @@ typedef struct Shot {
     double next_save;
 } Shot;
 
-void take_world_census(ThrongWorld *world, ThrongCensus *census) {
-    world_census(&world->core, census);
-    const ThrongScene *scene = world->scene;
-    if (world_ok(&world->core) && census->blocked > 0 && !world->warned_of_blocked) {
-        const Person *person = person_with_id(&scene->blueprint, census->blocked_example);
-        world->warned_of_blocked = true;
-        warn(&world->listener,
-             "%s: at frame %d, the emitter of \"%s\" is blocked, and %d agent%s waiting to enter; enlarge "
-             "it, lower its rate, or clear the way out",
-             scene->name, census->frame, group_at(scene->scenario, person->group)->name, census->blocked,
-             census->blocked == 1 ? " is" : "s are");
-    }
-    if (!world_ok(&world->core) || census->stuck == 0 || world->warned_of_stuck)
-        return;
-    world->warned_of_stuck = true;
-    warn(&world->listener,
-         "%s: by frame %d, %d agent%s been stuck for a minute, such as id %d of \"%s\"; widen the way, or "
-         "thin the crowd",
-         scene->name, census->frame, census->stuck, census->stuck == 1 ? " has" : "s have",
-         census->stuck_example,
-         group_at(scene->scenario, person_with_id(&scene->blueprint, census->stuck_example)->group)->name);
-}
-
 static bool is_ok(const Shot *shot) {
     return shot->error->status == THRONG_OK && world_ok(shot->core);
 }
@@ -148,7 +125,7 @@ static bool resume(Shot *shot) {
 /* The outputs are marked before they are finished: what finishing adds, a longer shot writes anew. */
 static void prepare_checkpoint(Shot *shot, Arena *arena, Checkpoint *checkpoint) {
     *checkpoint = (Checkpoint){.output_count = shot->output_count};
-    world_save(shot->core, arena, &checkpoint->snapshot);
+    world_save(shot->core, arena, &checkpoint->snapshot, &shot->core->backend->error);
     if (ALLOCATE(arena, checkpoint->outputs, shot->output_count, shot->error))
         for (int32_t n = 0; n < shot->output_count; n++)
             checkpoint->outputs[n] = (SavedOutput){output_mark(&shot->outputs[n]), name_of(&shot->outputs[n]),

@@ -71,10 +71,7 @@ bool open_replay(const Source *source, const Recording *recording, const char *s
         add_json_string(&text, samples);
     }
     buffer_add_text(&text, "}}]}");
-    Recipe recipe = {.text = buffer_text(&text),
-                     .options.threads = 1,
-                     .recruits = recruits,
-                     .recruit_count = replay->count};
+    Recipe recipe = {.text = buffer_text(&text), .options.threads = 1, .recruits = {recruits, replay->count}};
     replay->scene = source->error->status ? NULL : build_scene(&recipe, source->error);
     return replay->scene != NULL;
 }

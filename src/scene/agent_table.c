@@ -94,8 +94,9 @@ static bool next_recruit(AgentTable *agents, Recruit *recruit) {
 }
 
 bool first_table_point(SceneBuild *build, int32_t group, Point *point) {
-    if (group == 0 && build->recipe->recruits) {
-        *point = build->recipe->recruits->position;
+    const Recruit *recruits = group_at(build->scene->scenario, group)->spawn->recruits.items;
+    if (recruits) {
+        *point = recruits->position;
         return true;
     }
     static const ThrongListener silent = {0}; /* the second reading gives the warnings */
@@ -110,16 +111,17 @@ bool first_table_point(SceneBuild *build, int32_t group, Point *point) {
     return found;
 }
 
-static bool take_recruits(SceneBuild *build) {
-    bool ok = make_room(build, 0, build->recipe->recruit_count);
-    for (int32_t n = 0; ok && n < build->recipe->recruit_count; n++)
-        ok = enlist(build, 0, &build->recipe->recruits[n], "spawn", n);
+static bool take_recruits(SceneBuild *build, int32_t group, List recruits) {
+    bool ok = make_room(build, group, recruits.count);
+    for (int32_t n = 0; ok && n < recruits.count; n++)
+        ok = enlist(build, group, ITEM(Recruit, recruits, n), "positions", n);
     return ok;
 }
 
 bool read_agent_table(SceneBuild *build, int32_t group) {
-    if (group == 0 && build->recipe->recruits)
-        return take_recruits(build);
+    List recruits = group_at(build->scene->scenario, group)->spawn->recruits;
+    if (recruits.items)
+        return take_recruits(build, group, recruits);
     AgentTable *agents = open_agents(build, group, build->source.listener);
     if (!agents)
         return false;

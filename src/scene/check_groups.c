@@ -91,7 +91,7 @@ static bool check_prototypes(const Source *source, const Group *group, int32_t i
 
 static bool fill_settings(const Source *source, Group *group, int32_t model) {
     if (!group->model_settings[model])
-        group->model_settings[model] = read_settings(source, model_info(model)->settings, NULL);
+        group->model_settings[model] = new_settings(source, model_info(model)->settings);
     return group->model_settings[model] != NULL;
 }
 

@@ -211,6 +211,7 @@ bool stage_errands(SceneBuild *build) {
         scene->blueprint.scripted |= role->leg_count > 0;
         scene->blueprint.follows |= role->errand >= ERRAND_FORMATION && role->errand <= ERRAND_FLEE;
         if ((role->errand >= ERRAND_PATH && role->errand <= ERRAND_FLEE) ||
+            (scene->blueprint.live && scene->crews[part->group].top_speed > 0) ||
             (role->errand == ERRAND_OFFSET && (index != part->group || scene->crews[index].emits)))
             radius = maximum(radius, scene->crews[part->group].largest_radius);
         arena_free(&build->scratch);

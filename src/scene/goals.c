@@ -97,6 +97,8 @@ static bool assign_role(SceneBuild *build, Orders *orders, int32_t index) {
                      (crew->id_count < FIELD_CREW || !navigates);
     if (one_point && !check_range(build, *exit_outline(part, 0).at, part->place, "goal"))
         return false;
+    crew->routed |= navigates && scene->blueprint.live && crew->top_speed > 0;
+    scene->blueprint.routes |= crew->routed;
     role->errand = one_point ? ERRAND_PLACE : role->errand;
     if (role->errand == ERRAND_SHARED)
         return add_exits(build, orders, part, role, navigates);

@@ -80,6 +80,17 @@ static int32_t add_obstacle_track(SceneBuild *build, int32_t index, Vec2 pivot, 
     return mark;
 }
 
+static bool note_drawn_pose(SceneBuild *build, int32_t index, Posing pose) {
+    ThrongScene *scene = build->scene;
+    int32_t count = scene->scenario->obstacles.count;
+    if (!scene->drawn_poses && ALLOCATE(&scene->arena, scene->drawn_poses, count, build->source.error))
+        for (int32_t n = 0; n < count; n++)
+            scene->drawn_poses[n].mark = -1;
+    if (scene->drawn_poses)
+        scene->drawn_poses[index] = pose;
+    return scene->drawn_poses != NULL;
+}
+
 bool add_moving_obstacle(SceneBuild *build, int32_t index, int32_t first_outline) {
     Ground *ground = &build->scene->ground;
     const Obstacle *obstacle = obstacle_at(build->scene->scenario, index);
@@ -100,6 +111,8 @@ bool add_moving_obstacle(SceneBuild *build, int32_t index, int32_t first_outline
                    .first_wall = staging_of(build)->mover_wall_count,
                    .solid = first->solid,
                    .gate = obstacle->open.count > 0};
+    if (!note_drawn_pose(build, index, (Posing){mover.mark, pivot, angle}))
+        return false;
     for (const Outline *outline = first; mover.mark >= 0 && outline < end; outline++)
         for (int32_t n = 0; n < segment_count(outline); n++) {
             Vec2 from = into_frame(subtract(outline->region.vertices[n], pivot), axis),
@@ -148,8 +161,22 @@ Box swept_box(const Staging *staging, const Mover *mover) {
     return box;
 }
 
+/* A host program may put them anywhere, so one cell holds them all. */
+static bool index_everywhere(SceneBuild *build, Staging *staging) {
+    int32_t *starts, *items;
+    if (!ALLOCATE(build->source.arena, starts, 2, build->source.error) ||
+        !ALLOCATE(build->source.arena, items, staging->mover_count, build->source.error))
+        return false;
+    for (; starts[1] < staging->mover_count; starts[1]++)
+        items[starts[1]] = starts[1];
+    staging->swept = (CellIndex){{0, 0, 1, 1, 1, 1}, starts, items};
+    return true;
+}
+
 bool index_movers(SceneBuild *build, float reach) {
     Staging *staging = staging_of(build);
+    if (build->scene->blueprint.live)
+        return index_everywhere(build, staging);
     Quad *boxes;
     Box all = EMPTY_BOX;
     if (staging->mover_count == 0 ||

@@ -85,6 +85,7 @@ typedef struct Spawn {
     bool in_formation;
     int64_t count;
     double density, width, jitter, rate, start, until;
+    List recruits; /* not from the file: in place of the table, while the scene is built */
 } Spawn;
 
 typedef struct Exit {
@@ -269,7 +270,7 @@ typedef struct Scenario {
 extern const SettingTable scenario_settings, obstacle_settings, terrain_settings, image_settings,
     group_settings, goal_settings, spawn_settings;
 
-/* ---- read_scenario.c, check_groups.c, copies.c ---- */
+/* ---- read_scenario.c, check_scenario.c, check_groups.c, copies.c ---- */
 
 /* Parses the text, applies the overrides and checks all that can be checked before anything is built. */
 Scenario *read_scenario(const Source *source, const char *text, const char *const *overrides,
@@ -282,6 +283,7 @@ bool check_corners(const Source *source, const GroundImage *image, const char *p
 /* Each item starts with its time. */
 bool check_times(const Source *source, List keys, size_t size, const char *place, const char *key);
 
+bool check_scenario(const Source *source, Scenario *scenario);
 bool check_groups(const Source *source, Scenario *scenario);
 bool list_parts(const Source *source, Scenario *scenario);
 

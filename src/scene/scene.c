@@ -5,7 +5,7 @@
 
 #include "base/hash.h"
 #include "base/text.h"
-#include "settings/json.h"
+#include "scene/live.h"
 
 bool is_in_range(const ThrongScene *scene, Point point) {
     return fabs(point.x - scene->origin.x) <= MAX_DISTANCE && fabs(point.y - scene->origin.y) <= MAX_DISTANCE;
@@ -31,7 +31,7 @@ Vec2 *localize(SceneBuild *build, Points points, const char *place, const char *
 }
 
 const char *resolve_path(const ThrongScene *scene, Arena *arena, const char *path, ThrongError *error) {
-    bool whole = path[0] == '/' || (path[0] && path[1] == ':');
+    bool whole = is_separator(path[0]) || (path[0] && path[1] == ':');
     char *resolved = arena_print(arena, error, "%s%s", whole ? "" : scene->folder, path);
     /* A scenario written on Windows also runs on the farm. */
     for (char *at = resolved ? resolved + strlen(resolved) - strlen(path) : NULL; at && *at; at++)
@@ -75,10 +75,11 @@ static bool check_textbook(SceneBuild *build) {
     const Blueprint *blueprint = &build->scene->blueprint;
     const Staging *staging = staging_of(build);
     return !blueprint->step.textbook ||
-           !(blueprint->scripted || staging->track_count > 0 || staging->mouth_count > 0 ||
+           !(blueprint->scripted || blueprint->live || staging->track_count > 0 || staging->mouth_count > 0 ||
              staging->ranked) ||
            refuse_in(&build->source,
-                     "%s: that is ORCA alone, with no cues, delays, emitters, priorities, or goals and "
+                     "%s: that is ORCA alone, with no cues, delays, emitters, priorities, live orders, or "
+                     "goals and "
                      "obstacles that move; remove it",
                      "textbook");
 }
@@ -90,6 +91,7 @@ static bool build_stages(SceneBuild *build) {
         !stage_cues(build) || !stage_fixes(build) || !stage_entries(build) || !check_textbook(build))
         return false;
     finish_staging(build);
+    stage_live(build);
     note_contents(build, scene->blueprint.people,
                   (size_t)scene->blueprint.count *
                       sizeof(Person)); /* tables are not part of the scenario's text */
@@ -104,7 +106,10 @@ static bool build_from(SceneBuild *build) {
     const ThrongSceneOptions *options = &build->recipe->options;
     ThrongScene *scene = build->scene;
     ThrongError *error = build->source.error;
-    scene->name = build->source.name = arena_print(&scene->arena, error, "%s", path ? path : "the scenario");
+    scene->name = build->source.name = arena_print(&scene->arena, error, "%s",
+                                                   path   ? path
+                                                   : text ? "the scenario"
+                                                          : "the arrays");
     scene->folder =
         arena_print(&scene->arena, error, "%.*s", path ? (int)(base_name(path) - path) : 0, path ? path : "");
     if (path && scene->name && scene->folder)
@@ -112,11 +117,14 @@ static bool build_from(SceneBuild *build) {
     if (error->status != THRONG_OK || !RESERVE(&scene->arena, scene->inputs.at, 1, error))
         return false;
     scene->inputs.at[scene->inputs.count++] = scene->name;
-    if (strlen(text) > MAX_JSON_BYTES)
-        return refuse_in(&build->source, "the text is larger than the limit of %d MB", MAX_JSON_BYTES >> 20);
-    scene->scenario =
-        read_copies(&build->source, text, options->overrides, options->override_count, build->recipe->copies);
+    scene->blueprint.live = options->live;
+    scene->blueprint.keeps_past = options->motion_blur;
+    scene->scenario = text ? read_copies(&build->source, text, options->overrides, options->override_count,
+                                         build->recipe->copies)
+                           : scenario_from_arrays(&build->source, &build->recruits, build->recipe->arrays);
     arena_free(&build->scratch);
+    if (scene->scenario && build->recipe->recruits.items)
+        group_at(scene->scenario, 0)->spawn->recruits = build->recipe->recruits;
     return scene->scenario && build_stages(build);
 }
 
@@ -135,6 +143,7 @@ ThrongScene *build_scene(const Recipe *recipe, ThrongError *error) {
                         .threads = usable_threads(options->threads)};
     bool built = build_from(&build);
     arena_free(&build.scratch);
+    arena_free(&build.recruits);
     if (!built)
         release_scene(scene);
     return built ? scene : NULL;

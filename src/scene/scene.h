@@ -7,6 +7,8 @@
 
 #define MAX_DISTANCE 50000.0 /* m from the origin; there a float moves in steps of 4 mm */
 
+#define RESTING_DENSITY 0.5f /* the share of the ground that a crowd at rest covers */
+
 /* A boundary, an obstacle or a pinned agent, about the origin. */
 typedef struct Outline {
     Region region;
@@ -33,7 +35,7 @@ typedef struct Crew {
     int32_t first, count; /* among the people */
     int32_t first_id, id_count;
     uint32_t seed;
-    float largest_radius, smallest_radius;
+    float largest_radius, smallest_radius, top_speed;
     bool emits, routed;
 } Crew;
 
@@ -49,19 +51,20 @@ struct ThrongScene {
     Role *roles;
     int32_t target_count, field_count;
     int32_t moving_obstacles; /* the first movers; the rest are heroes */
+    Posing *drawn_poses;      /* of each obstacle; its mark is -1 if it is fixed. Null if all are. */
     bool synthetic_samples;
     Texts inputs; /* the files that it was made from */
     Blueprint blueprint;
     uint64_t fingerprint; /* of all that shapes the motion */
 };
 
-/* A scene comes from a file, or from text if the path is null. */
+/* A scene comes from a file, from text or from arrays. */
 typedef struct Recipe {
     const char *path, *text;
+    const ThrongSceneArrays *arrays;
     ThrongSceneOptions options;
-    int32_t copies;                 /* side by side, for training; 0 is one */
-    const struct Recruit *recruits; /* in place of the first group's table */
-    int32_t recruit_count;
+    int32_t copies;         /* side by side, for training; 0 is one */
+    List recruits;          /* in place of the first group's table */
     const Network *network; /* in place of any that the scenario names */
 } Recipe;
 
@@ -70,7 +73,7 @@ typedef struct SceneBuild {
     ThrongScene *scene;
     const Recipe *recipe;
     Source source;
-    Arena scratch;
+    Arena scratch, recruits;
     struct Stagecraft *craft;
     int threads;
 } SceneBuild;
@@ -112,7 +115,14 @@ bool open_input(SceneBuild *build, const char *file, Source *source);
 /* Adds what a file held to the fingerprint. */
 void note_contents(SceneBuild *build, const void *bytes, size_t size);
 
-/* ---- equip.c ---- */
+/* The radius that a group fills at rest. */
+static inline float gathering_radius_of(const Crew *crew) {
+    return crew->largest_radius * root((float)crew->id_count / RESTING_DENSITY);
+}
+
+/* ---- equip.c, live.c ---- */
+
+void stage_live(SceneBuild *build);
 
 bool equip_models(SceneBuild *build);
 

@@ -9,8 +9,7 @@
 #define TURN_TIME 0.5       /* s between slow decisions */
 #define LOOK_TIME 0.1       /* s between looks for those whom a cue watches */
 #define FORMATION_HURRY 1.5f
-#define SIZE_RATIO 2.5f      /* of radii within a size class */
-#define RESTING_DENSITY 0.5f /* the share of the ground that a crowd at rest covers */
+#define SIZE_RATIO 2.5f /* of radii within a size class */
 
 enum {
     CONTACT_NEIGHBORS = 10 /* enough for all who can touch an agent within a step */
@@ -66,7 +65,7 @@ static void configure_role(ThrongScene *scene, int32_t index) {
                    .goes_straight = part->navigation == NAVIGATION_STRAIGHT,
                    .acceleration_time = (float)part->acceleration_time,
                    .inverse_stride = (float)(1 / part->stride),
-                   .gathering_radius = crew->largest_radius * root((float)crew->id_count / RESTING_DENSITY),
+                   .gathering_radius = gathering_radius_of(crew),
                    .exit_crowding = (float)part->exit_crowding};
     scene->blueprint.scripted |= part->delay.high > 0 || part->states.count > 0;
     scene->blueprint.step.staging.ranked |= part->priority != 0;
@@ -92,7 +91,8 @@ bool tune_step(SceneBuild *build) {
     const Scenario *scenario = scene->scenario;
     Blueprint *blueprint = &scene->blueprint;
     Step *step = &blueprint->step;
-    if (!ALLOCATE(&scene->arena, scene->roles, scenario->part_count, build->source.error))
+    if (!ALLOCATE(&scene->arena, scene->roles, (blueprint->live ? 2 : 1) * scenario->part_count,
+                  build->source.error))
         return false;
     int32_t neighbors = scenario->textbook ? 1 : CONTACT_NEIGHBORS;
     for (int32_t index = 0; index < scenario->part_count; index++) {
@@ -103,6 +103,8 @@ bool tune_step(SceneBuild *build) {
     for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
         rate = fmax(rate, person->max_speed / (STRIDE_SHARE * person->radius));
         top_speed = fmax(top_speed, person->max_speed);
+        scene->crews[person->group].top_speed =
+            maximum(scene->crews[person->group].top_speed, person->max_speed);
         inverse_radii += 1 / person->radius;
     }
     for (int32_t index = 0; index < scenario->part_count; index++) {

@@ -4,10 +4,9 @@
 #include <cjson/cJSON.h>
 
 #include "base/buffer.h"
-#include "base/source.h"
+#include "settings/settings.h"
 
 enum {
-    MAX_JSON_BYTES = 64 << 20,
     MAX_JSON_DEPTH = 64,
 };
 

@@ -110,13 +110,6 @@ static bool read_range(const Source *source, const Place *place, const Setting *
            refuse_place(source, place, "%g is above %g; write [low, high]", range->low, range->high);
 }
 
-int32_t word_index(const char *word, const char *const *words) {
-    for (int32_t n = 0; words[n]; n++)
-        if (strcmp(words[n], word) == 0)
-            return n;
-    return -1;
-}
-
 static bool read_choice(const Source *source, const Place *place, const Setting *setting, const cJSON *item,
                         int32_t *choice) {
     if (!cJSON_IsString(item))
@@ -241,14 +234,7 @@ static bool read_value(const Source *source, const Place *place, const Setting *
 static bool read_absent(const Source *source, const Place *place, const Setting *setting, void *field) {
     if (setting->required)
         return refuse_place(source, place, "this key is missing; add it. %s", setting->help);
-    if (setting->type == SETTING_NUMBER)
-        *(double *)field = NAN;
-    if (!setting->fallback)
-        return true;
-    cJSON *fallback = parse_json(source, setting->fallback);
-    bool read = fallback && read_value(source, place, setting, fallback, field, NULL);
-    cJSON_Delete(fallback);
-    return read;
+    return fill_default(source, setting, field);
 }
 
 static bool check_alternatives(const Source *source, const Place *place, const SettingTable *table,
@@ -269,7 +255,7 @@ static bool check_alternatives(const Source *source, const Place *place, const S
 
 static bool read_object(const Source *source, const Place *place, const SettingTable *table,
                         const cJSON *object, char *block) {
-    if (object && !cJSON_IsObject(object))
+    if (!cJSON_IsObject(object))
         return refuse_type(source, place, object, "an object, {...}");
     const char *names[MAX_SETTINGS + 1] = {0};
     const cJSON *given[MAX_SETTINGS] = {0}, *item;

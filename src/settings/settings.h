@@ -8,6 +8,10 @@
 
 #define MAX_COORDINATE 1e8 /* m: more than any map projection needs */
 
+enum {
+    MAX_JSON_BYTES = 64 << 20
+};
+
 typedef struct Point {
     double x, y;
 } Point;
@@ -86,9 +90,14 @@ int32_t word_index(const char *word, const char *const *words);
 /* Adds the offset to every point of a block, and of the blocks within it. */
 void move_points(const SettingTable *table, void *block, Point offset);
 
+/* Each gives the defaults: of one setting, of a zeroed block, or in a new one. */
+bool fill_default(const Source *source, const Setting *setting, void *field);
+bool fill_defaults(const Source *source, const SettingTable *table, void *block);
+void *new_settings(const Source *source, const SettingTable *table);
+
 struct cJSON;
 
-/* A new struct filled from the object, or with defaults alone if that is null. */
+/* A new struct filled from the object. */
 void *read_settings(const Source *source, const SettingTable *table, const struct cJSON *object);
 
 void describe_as_schema(const SettingTable *table, Buffer *out);

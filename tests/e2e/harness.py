@@ -13,6 +13,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = (ROOT / os.environ.get("THRONG_BUILD", "build")).resolve()
 THRONG = BUILD / "throng"
+os.environ["THRONG_LIBRARY"] = str(BUILD / "libthrong.so")
 STANDIN = {"LD_LIBRARY_PATH": str(BUILD / "standin")}
 RECORDINGS = os.environ.get("THRONG_RECORDINGS") and ROOT / os.environ["THRONG_RECORDINGS"]
 

@@ -1,5 +1,5 @@
-/* --part 0 runs the parity group, which is half of the work, and --part 1 the rest. CK_RUN_CASE=NAME runs
- * one. With --real-gpu, the groups that use a backend run on the installed driver. */
+/* --part 0, 1 or 2 runs a share of the groups, so that they can run side by side. CK_RUN_CASE=NAME runs one.
+ * With --real-gpu, the groups that use a backend run on the installed driver. */
 #include <stdio.h>
 
 #include "support.h"
@@ -24,6 +24,7 @@ static const struct {
     {"parity", add_parity_tests, true},
     {"state", add_state_tests, true},
     {"api", add_api_tests, true},
+    {"guest", add_guest_tests, false},
 #if HAS_CUDA
     {"cuda", add_cuda_tests, false},
     {"standin", add_standin_tests, false},
@@ -40,8 +41,7 @@ int main(int count, char **arguments) {
     }
     Suite *suite = suite_create("throng");
     for (int n = 0; n < COUNT_OF(GROUPS); n++) {
-        if ((real_gpu && !GROUPS[n].on_any_device) ||
-            (part && (GROUPS[n].add == add_parity_tests) != (*part == '0')))
+        if ((real_gpu && !GROUPS[n].on_any_device) || (part && n % 3 != *part - '0'))
             continue;
         TCase *tests = tcase_create(GROUPS[n].name);
         tcase_set_timeout(tests, 300);

@@ -38,6 +38,10 @@ double draw(uint64_t *state, double low, double high);
  * leave. */
 ThrongScene *busy_scene(void);
 
+/* A small live scene, and then every kind of call on a world of it. It releases all that it makes. */
+ThrongScene *live_scene(ThrongError *error);
+bool drive_live(ThrongScene *scene, const char *backend, uint64_t *checksum, ThrongError *error);
+
 void add_elementary_tests(TCase *tests);
 void add_linear_program_tests(TCase *tests);
 void add_orca_tests(TCase *tests);
@@ -49,5 +53,6 @@ void add_navigation_tests(TCase *tests);
 void add_samples_tests(TCase *tests);
 void add_network_tests(TCase *tests);
 void add_api_tests(TCase *tests);
+void add_guest_tests(TCase *tests);
 void add_cuda_tests(TCase *tests);
 void add_standin_tests(TCase *tests);

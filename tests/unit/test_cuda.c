@@ -1,6 +1,7 @@
 /* What the CUDA backend asks of the driver, as the stand-in counts it. */
 #include <dlfcn.h>
 
+#include "backend/cuda/driver.h"
 #include "standin.h"
 #include "support.h"
 
@@ -80,6 +81,56 @@ START_TEST(any_call_may_fail_without_a_crash_or_a_leak) {
 }
 END_TEST
 
+START_TEST(any_call_of_a_live_world_may_fail_without_a_leak) {
+    Standin *standin = find_standin();
+    ThrongScene *scene = live_scene(NULL);
+    ThrongError error;
+    uint64_t checksum;
+    long long failing = 1;
+    for (bool done = false; !done; failing++) {
+        standin->calls = 0;
+        standin->fail_at = failing;
+        done = drive_live(scene, "cuda", &checksum, &error); /* a failure while closing is not reported */
+        ck_assert_msg(done || strstr(error.message, "made to fail"), "call %lld: %s", failing, error.message);
+        if (!done)
+            assert_nothing_is_left(standin);
+    }
+    ck_assert_int_gt(failing, standin->calls - 100);
+    throng_scene_release(scene);
+}
+END_TEST
+
+START_TEST(a_device_frame_is_lent_without_a_copy_or_a_wait) {
+    Standin *standin = find_standin();
+    ThrongScene *scene = plain_scene(false, "orca");
+    ThrongWorld *world = cuda_world(scene, NULL);
+    ThrongDeviceFrame lent = THRONG_INIT(ThrongDeviceFrame);
+    ThrongFrame frame = THRONG_INIT(ThrongFrame);
+    ck_assert(throng_world_device_frame(world, &lent, NULL));
+    Standin before = *standin;
+    ck_assert(throng_world_advance(world, NULL) && throng_world_device_frame(world, &lent, NULL));
+    ck_assert(standin->waits == before.waits && standin->bytes_down == before.bytes_down && lent.most == 130);
+    /* As a renderer would: on a stream of its own, in the primary context. */
+    Driver driver;
+    CUcontext context;
+    CUstream stream;
+    ThrongAgent agents[130];
+    int32_t count = 0;
+    ck_assert(load_driver(&driver, &(ThrongError){0}));
+    ck_assert(!driver.cuDevicePrimaryCtxRetain(&context, 0) && !driver.cuCtxPushCurrent(context) &&
+              !driver.cuStreamCreate(&stream, CU_STREAM_NON_BLOCKING) &&
+              !driver.cuStreamWaitEvent(stream, lent.event, 0) &&
+              !driver.cuMemcpyDtoHAsync(agents, (CUdeviceptr)lent.agents, sizeof agents, stream) &&
+              !driver.cuMemcpyDtoHAsync(&count, (CUdeviceptr)lent.count, sizeof count, stream) &&
+              !driver.cuStreamSynchronize(stream));
+    ck_assert(throng_world_fetch_frame(world, &frame, NULL) && standin->context_depth == 1);
+    ck_assert(count == 130 && lent.number == 1 &&
+              memcmp((const char *)agents, (const char *)frame.agents, sizeof agents) == 0);
+    throng_world_destroy(world);
+    throng_scene_release(scene);
+}
+END_TEST
+
 START_TEST(running_out_of_device_memory_is_an_error) {
     Standin *standin = find_standin();
     ThrongScene *scene = busy_scene();
@@ -99,5 +150,7 @@ END_TEST
 void add_cuda_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_step_only_queues_and_only_the_frame_comes_back, 0, 4);
     tcase_add_test(tests, any_call_may_fail_without_a_crash_or_a_leak);
+    tcase_add_test(tests, any_call_of_a_live_world_may_fail_without_a_leak);
+    tcase_add_test(tests, a_device_frame_is_lent_without_a_copy_or_a_wait);
     tcase_add_test(tests, running_out_of_device_memory_is_an_error);
 }

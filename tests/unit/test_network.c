@@ -175,7 +175,7 @@ static Snapshot after_steps(const ThrongScene *scene, int backend, int threads, 
     Snapshot snapshot = {0};
     if (open_test_world(&world, scene, backend, threads)) {
         run_frames(&world, frames);
-        world_save(&world, arena, &snapshot);
+        world_save(&world, arena, &snapshot, &world.backend->error);
         ck_assert(snapshot.count == scene->blueprint.count && snapshot.fields[FIELD_DECISION]);
         close_test_world(&world);
     }

@@ -61,7 +61,7 @@ START_TEST(a_restored_world_goes_on_as_the_saved_one_does) {
     World world;
     open_test_world(&world, scene, 0, 1);
     run_frames(&world, 131 / scene->blueprint.steps_a_frame);
-    world_save(&world, &arena, &snapshot);
+    world_save(&world, &arena, &snapshot, &world.backend->error);
     uint64_t expected = finish(&world);
     if (open_test_world(&world, scene, _i, 2)) {
         world_restore(&world, &snapshot);

@@ -2,7 +2,7 @@
 
 #include <omp.h>
 
-#define BLAS_LIBRARY "libopenblas.so.0"
+#define BLAS_LIBRARY ON_WINDOWS("libopenblas.dll", "libopenblas.so.0")
 
 /* The CBLAS standard fixes these, so building needs no header. */
 enum {

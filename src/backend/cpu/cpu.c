@@ -23,24 +23,31 @@ const CpuVariant *cpu_variant(const char *name, ThrongError *error) {
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
         __builtin_cpu_supports("avx512vl"))
         present[count++] = &cpu_variant_avx512;
+#elif defined(__aarch64__)
+    present[count++] = &cpu_variant_neon;
 #endif
     if (strcmp(name, "cpu") == 0)
         return present[count - 1];
     for (int n = 0; n < count; n++)
         if (strcmp(name, present[n]->name) == 0)
             return present[n];
-    if (strcmp(name, "avx2") == 0 || strcmp(name, "avx512") == 0)
+    if (strcmp(name, "avx2") == 0 || strcmp(name, "avx512") == 0 || strcmp(name, "neon") == 0)
         set_error(error, THRONG_UNAVAILABLE, "this processor has no %s instructions; use the backend cpu",
                   name);
     else
         set_error(error, THRONG_BAD_INPUT,
-                  "there is no backend \"%s\"; choose auto, cuda, cpu, avx512, avx2 or scalar", name);
+                  "there is no backend \"%s\"; choose auto, cuda, cpu, avx512, avx2, neon or scalar", name);
     return NULL;
 }
 
 /* Host and device are one, and work is done when it is launched. */
 static void do_nothing(Backend *backend) {
     (void)backend;
+}
+
+static void *no_event(Backend *backend) {
+    (void)backend;
+    return NULL;
 }
 
 static void *allocate(Backend *backend, size_t size) {
@@ -119,6 +126,7 @@ static const BackendOps CPU_OPS = {
     .download = copy,
     .begin_fetch = copy,
     .end_fetch = do_nothing,
+    .signal = no_event,
     .zero = cpu_zero,
     .launch = launch,
     .histogram = cpu_histogram,

@@ -15,7 +15,7 @@ typedef struct CpuVariant {
     ChunkKernel kernels[KERNEL_COUNT];
 } CpuVariant;
 
-extern const CpuVariant cpu_variant_scalar, cpu_variant_avx2, cpu_variant_avx512;
+extern const CpuVariant cpu_variant_scalar, cpu_variant_avx2, cpu_variant_avx512, cpu_variant_neon;
 
 /* Null if the name is unknown, or this processor lacks the instructions. */
 const CpuVariant *cpu_variant(const char *name, ThrongError *error);

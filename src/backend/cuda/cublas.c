@@ -1,7 +1,7 @@
 #include "backend/cuda/cublas.h"
 
 #define QUOTE(name) #name
-#define LIBRARY_NAME(version) "libcublas.so." QUOTE(version)
+#define LIBRARY_NAME(version) ON_WINDOWS("cublas64_" QUOTE(version) ".dll", "libcublas.so." QUOTE(version))
 
 static bool succeeded(const Cublas *cublas, cublasStatus_t status, const char *call, ThrongError *error) {
     return status == CUBLAS_STATUS_SUCCESS ||

@@ -137,10 +137,14 @@ static const void *share(Backend *backend, const void *host, size_t size) {
     return device;
 }
 
+static void *record_event(Backend *backend) {
+    CudaBackend *cuda = as_cuda(backend);
+    return CALL(cuda, cuEventRecord, cuda->packed, cuda->stream) ? cuda->packed : NULL;
+}
+
 static void begin_fetch(Backend *backend, void *pinned, const void *device, size_t size) {
     CudaBackend *cuda = as_cuda(backend);
-    (void)(CALL(cuda, cuEventRecord, cuda->packed, cuda->stream) &&
-           CALL(cuda, cuStreamWaitEvent, cuda->copy_stream, cuda->packed, 0) &&
+    (void)(record_event(backend) && CALL(cuda, cuStreamWaitEvent, cuda->copy_stream, cuda->packed, 0) &&
            CALL(cuda, cuMemcpyDtoHAsync, pinned, address(device), size, cuda->copy_stream));
 }
 
@@ -249,6 +253,7 @@ static const BackendOps CUDA_OPS = {
     .download = download,
     .begin_fetch = begin_fetch,
     .end_fetch = end_fetch,
+    .signal = record_event,
     .zero = zero,
     .launch = launch,
     .histogram = histogram,

@@ -2,7 +2,7 @@
 
 #include "base/platform.h"
 
-#define DRIVER_LIBRARY "libcuda.so.1"
+#define DRIVER_LIBRARY ON_WINDOWS("nvcuda.dll", "libcuda.so.1")
 #define QUOTE(name) #name
 
 bool load_driver(Driver *driver, ThrongError *error) {

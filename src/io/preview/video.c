@@ -1,6 +1,4 @@
 /* The pictures of every frame as H.264 video, through ffmpeg. */
-#include <unistd.h>
-
 #include "base/text.h"
 #include "io/preview/picture.h"
 
@@ -9,7 +7,7 @@ static bool open_video(Output *output) {
     static const char *const trial[] = {
         "ffmpeg", "-v",      "error", "-f",   "lavfi", "-i", "color=s=64x64:d=0.04",
         "-c:v",   "libx264", "-f",    "null", "-",     NULL};
-    int status = run_program(trial, "/dev/null", "/dev/null");
+    int status = run_program(trial, NULL_DEVICE, NULL_DEVICE);
     if (status != 0)
         return fail(output->error, THRONG_FAILED,
                     "%s: video needs ffmpeg with libx264, and %s; install it, or write a sequence such as "
@@ -25,8 +23,8 @@ static bool build_video(Output *output, const char *path) {
     char rate[32];
     snprintf(rate, sizeof rate, "%.9g", output->scene->scenario->fps);
     /* The ffmpeg of a run that was killed may still be writing, so these names are this process's own. */
-    const char *target = arena_print(&output->arena, output->error, "file:%s.%d", path, (int)getpid());
-    const char *log = arena_print(&output->arena, output->error, "%s.%d.log", path, (int)getpid());
+    const char *target = arena_print(&output->arena, output->error, "file:%s.%d", path, process_number());
+    const char *log = arena_print(&output->arena, output->error, "%s.%d.log", path, process_number());
     if (!target || !log)
         return false;
     const char *const command[] = {"ffmpeg",     "-v",
@@ -49,7 +47,7 @@ static bool build_video(Output *output, const char *path) {
     size_t size;
     const char *said = read_file(&output->arena, log, 1 << 20, &size, &(ThrongError){0});
     /* Some versions exit with 0 after a failed write, but all report it. */
-    return (status == 0 && said && !*said && rename(target + strlen("file:"), path) == 0) ||
+    return (status == 0 && said && !*said && replace_file(target + strlen("file:"), path)) ||
            fail(output->error, THRONG_FAILED, "%s: ffmpeg failed: %.*s", output->name,
                 said ? (int)strcspn(said, "\n") : 0, said ? said : "");
 }

@@ -67,7 +67,7 @@ static bool write_samples(Output *output, Sink *sink, FILE *spool, Attribute wan
 
 static bool build_usda(Output *output, const char *path) {
     Sink sink = {.name = output->name, .error = output->error};
-    FILE *spool = fopen(staged_path(output, "spool"), "rbe");
+    FILE *spool = open_file(staged_path(output, "spool"), TO_READ);
     bool read = spool != NULL;
     if (read && sink_create(&sink, path)) {
         begin_stage(output, &sink);

@@ -1,0 +1,29 @@
+# Sets LIBRARY_SOURCES and PROGRAM_SOURCES. The CPU variants and the CUDA backend add their own.
+file(GLOB PROGRAM_SOURCES CONFIGURE_DEPENDS src/cli/*.c)
+file(GLOB_RECURSE LIBRARY_SOURCES CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} src/*.c)
+list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "^src/(cli/|absent/|backend/cuda/|backend/cpu/variant)")
+if(WIN32)
+    list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/posix/")
+else()
+    list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/windows/")
+endif()
+
+# All that reads or writes a format through another library.
+set(FORMATS io/ learn/ api/studio assets/image base/files "network/(architecture|designs|safetensors|weights)"
+    samples/sample_file "scene/(copies|read_scenario)" "settings/(json|override|read)")
+list(JOIN FORMATS "|" FORMATS)
+set(FORMAT_SOURCES ${LIBRARY_SOURCES})
+list(FILTER FORMAT_SOURCES INCLUDE REGEX "^src/(${FORMATS})")
+if(THRONG_ENGINE_ONLY)
+    list(REMOVE_ITEM LIBRARY_SOURCES ${FORMAT_SOURCES})
+    list(APPEND LIBRARY_SOURCES src/absent/libraries.c)
+
+    # With the headers of those libraries, the rest is at least compiled.
+    set(THRONG_CHECK_HEADERS "" CACHE PATH "Where cjson/cJSON.h, png.h, lz4.h, zlib.h and stb_easy_font.h are")
+    if(THRONG_CHECK_HEADERS)
+        add_library(throng_rest OBJECT ${FORMAT_SOURCES} ${PROGRAM_SOURCES})
+        target_link_libraries(throng_rest PRIVATE throng_insides)
+        target_include_directories(throng_rest SYSTEM PRIVATE ${THRONG_CHECK_HEADERS})
+        target_compile_options(throng_rest PRIVATE -O0)
+    endif()
+endif()
