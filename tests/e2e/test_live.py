@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from harness import BUILD, box, crowd, needs_cuda, people, scenario, simulate, small_shot
+from harness import BUILD, ROOT, box, crowd, needs_cuda, people, scenario, simulate, small_shot
 
 if os.environ.get("THRONG_SANITIZED"):
     pytest.skip(
@@ -334,3 +334,8 @@ def test_warnings_reach_python():
             Scene([Crowd([(0, 0)], (9, 0))], obstacles=[Obstacle("wall", [*box(-2, -2, 2, 2), [-2, -2]])]),
             "cpu",
         )
+
+
+def test_the_manuals_example_runs_as_written(capsys):
+    exec((ROOT / "docs/embedding.md").read_text().split("```python")[1].split("```")[0], names := {})
+    assert names["world"].census()["walking"] == 50 and capsys.readouterr().out.startswith("[[")
