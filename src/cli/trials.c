@@ -1,5 +1,6 @@
 /* Built-in scenes of any size, at about one agent a square metre. */
 #include <math.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,68 +11,87 @@
 
 const char *const TRIAL_NAMES[] = {"plaza", "textbook", "city", "mixed", NULL};
 
-static void print_box(FILE *out, double left, double bottom, double right, double top) {
-    fprintf(out, "\"polygon\": [[%g, %g], [%g, %g], [%g, %g], [%g, %g]]", left, bottom, right, bottom, right,
+/* Without `characters` it only counts. */
+typedef struct {
+    char *characters;
+    size_t length, capacity;
+} Text;
+
+__attribute__((format(printf, 2, 3))) static void append(Text *text, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    text->length += (size_t)vsnprintf(text->characters ? text->characters + text->length : NULL,
+                                      text->characters ? text->capacity - text->length : 0, format, values);
+    va_end(values);
+}
+
+static void print_box(Text *out, double left, double bottom, double right, double top) {
+    append(out, "\"polygon\": [[%g, %g], [%g, %g], [%g, %g], [%g, %g]]", left, bottom, right, bottom, right,
             top, left, top);
 }
 
-static void print_buildings(FILE *out, double half) {
+static void print_buildings(Text *out, double half) {
     int across = (int)fmax(2 * half / BLOCK_PITCH, 1);
     double pitch = 2 * half / across, size = pitch * BLOCK_SIZE / BLOCK_PITCH;
-    fprintf(out, "\"obstacles\": [");
+    append(out, "\"obstacles\": [");
     for (int n = 0; n < across * across; n++) {
         int row = n / across;
         double x = (n % across + 0.5) * pitch - half, y = (row + 0.5) * pitch - half;
-        fprintf(out, "%s{", n ? ", " : "");
+        append(out, "%s{", n ? ", " : "");
         print_box(out, x - size / 2, y - size / 2, x + size / 2, y + size / 2);
-        fprintf(out, "}");
+        append(out, "}");
     }
-    fprintf(out, "], ");
+    append(out, "], ");
 }
 
 /* Four groups share the ground and cross it four ways. In a city two have a shared goal, and two their
  * own. */
-static void print_group(FILE *out, const char *name, int index, int32_t count, double half) {
+static void print_group(Text *out, const char *name, int index, int32_t count, double half) {
     bool mixed = strcmp(name, "mixed") == 0, city = mixed || strcmp(name, "city") == 0;
     double sign = index % 2 ? -1 : 1;
-    fprintf(out, "%s{\"speed\": [1.1, 1.5], \"spawn\": {\"count\": %d, ", index ? ", " : "", count);
+    append(out, "%s{\"speed\": [1.1, 1.5], \"spawn\": {\"count\": %d, ", index ? ", " : "", count);
     print_box(out, -half, -half, half, half);
-    fprintf(out, "}, \"goal\": {");
+    append(out, "}, \"goal\": {");
     if (city && index < 2) {
-        fprintf(out, "\"exits\": [{");
+        append(out, "\"exits\": [{");
         print_box(out, sign * half, -half, sign * (half + 2), half);
-        fprintf(out, mixed ? "}, {\"point\": [0, %g]}]" : "}]", sign * half);
+        append(out, mixed ? "}, {\"point\": [0, %g]}]" : "}]", sign * half);
     } else {
-        fprintf(out, index < 2 ? "\"offset\": [%g, 0]" : "\"offset\": [0, %g]",
+        append(out, index < 2 ? "\"offset\": [%g, 0]" : "\"offset\": [0, %g]",
                 sign * (city ? 2 * half / (int)fmax(2 * half / BLOCK_PITCH, 1) * 5 : 2 * half));
     }
     static const char *const variety[] = {", \"on_arrival\": \"leave\"", ", \"model\": \"social_force\"",
                                           ", \"radius\": [0.1, 0.3]", ", \"orca\": {\"max_neighbors\": 16}"};
-    fprintf(out, "}%s}",
+    append(out, "}%s}",
             mixed                           ? variety[index]
             : strcmp(name, "textbook") == 0 ? ", \"orca\": {\"time_horizon\": 2}"
                                             : "");
 }
 
-ThrongScene *make_trial(const char *name, int32_t agents, ThrongError *error) {
+static void print_trial(Text *out, const char *name, int32_t agents) {
     bool city = strcmp(name, "city") == 0 || strcmp(name, "mixed") == 0;
     double half = sqrt(city ? agents / 0.75 : agents) / 2;
-    char *json = NULL;
-    size_t size;
-    FILE *out = open_memstream(&json, &size);
-    if (out) {
-        fprintf(out, "{\"version\": 1, \"frames\": 0, %s",
-                strcmp(name, "textbook") == 0 ? "\"textbook\": true, \"fps\": 10, " : "");
-        if (city)
-            print_buildings(out, half);
-        fprintf(out, "\"groups\": [");
-        for (int index = 0; index < 4; index++)
-            print_group(out, name, index, (agents + index) / 4, half);
-        fprintf(out, "]}");
+    append(out, "{\"version\": 1, \"frames\": 0, %s",
+           strcmp(name, "textbook") == 0 ? "\"textbook\": true, \"fps\": 10, " : "");
+    if (city)
+        print_buildings(out, half);
+    append(out, "\"groups\": [");
+    for (int index = 0; index < 4; index++)
+        print_group(out, name, index, (agents + index) / 4, half);
+    append(out, "]}");
+}
+
+ThrongScene *make_trial(const char *name, int32_t agents, ThrongError *error) {
+    Text counted = {0};
+    print_trial(&counted, name, agents);
+    Text json = {malloc(counted.length + 1), 0, counted.length + 1};
+    if (!json.characters) {
+        *error = (ThrongError){THRONG_OUT_OF_MEMORY, "out of memory"};
+        return NULL;
     }
-    *error = (ThrongError){THRONG_OUT_OF_MEMORY, "out of memory"};
-    ThrongScene *scene = out && fclose(out) == 0 ? throng_scene_parse(json, NULL, error) : NULL;
-    free(json);
+    print_trial(&json, name, agents);
+    ThrongScene *scene = throng_scene_parse(json.characters, NULL, error);
+    free(json.characters);
     return scene;
 }
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import pytest
 
-from harness import BUILD, ROOT
+from harness import BUILD, ROOT, people, scenario
 
 MINGW = "x86_64-w64-mingw32"
 
 
 def checksums(*command, **env):
-    Path("сцена 群衆.json").write_text("{}")
+    scenario(people([[0, 0]]), path="сцена 群衆.json")
     text = subprocess.run(command, env=os.environ | env, check=True, stdout=subprocess.PIPE, text=True).stdout
     *rows, last = (line.split() for line in text.splitlines())
     assert last == ["file", "found"]
