@@ -53,7 +53,7 @@ target_compile_definitions(throng_insides INTERFACE THRONG_BUILDING THRONG_VERSI
 target_link_libraries(throng_insides INTERFACE ${THRONG_LIBRARIES})
 
 include(cmake/Sources.cmake)
-file(GLOB BUILTIN_FILES CONFIGURE_DEPENDS weights/builtin/*)
+file(GLOB BUILTIN_FILES CONFIGURE_DEPENDS weights/builtin/* bodies/*)
 add_custom_command(
     OUTPUT builtin.c
     COMMAND ${CMAKE_COMMAND} "-DFILES=${BUILTIN_FILES}" -DOUTPUT=builtin.c -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
@@ -64,7 +64,8 @@ target_link_libraries(throng_objects PRIVATE throng_insides)
 set(OBJECTS $<TARGET_OBJECTS:throng_objects>)
 
 function(add_variant name)
-    add_library(variant_${name} OBJECT ${PROJECT_SOURCE_DIR}/src/backend/cpu/variant.c)
+    add_library(variant_${name} OBJECT ${PROJECT_SOURCE_DIR}/src/backend/cpu/variant.c
+                                       ${PROJECT_SOURCE_DIR}/src/backend/cpu/variant_flocks.c)
     target_link_libraries(variant_${name} PRIVATE throng_insides)
     target_compile_options(variant_${name} PRIVATE -DTHRONG_VARIANT=${name} ${ARGN})
     set(OBJECTS ${OBJECTS} $<TARGET_OBJECTS:variant_${name}> PARENT_SCOPE)

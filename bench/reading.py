@@ -41,7 +41,8 @@ def main() -> None:
             seconds[name].append(time.perf_counter() - start)
     print("| Reading | ms | Share of a step |\n|---|---|---|")
     for name, times in seconds.items():
-        print(f"| {name} | {1e3 * np.median(times):.1f} | {np.median(times) / np.median(seconds['a step']):.3f} |")
+        median = np.median(times)
+        print(f"| {name} | {1e3 * median:.1f} | {median / np.median(seconds['a step']):.3f} |")
 
 
 if __name__ == "__main__":

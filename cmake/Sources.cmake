@@ -9,7 +9,7 @@ else()
 endif()
 
 # All that reads or writes a format through another library.
-set(FORMATS io/ learn/ api/studio assets/image base/files "network/(architecture|designs|safetensors|weights)"
+set(FORMATS io/ learn/ cast/ scene/casting api/studio assets/image base/files "network/(architecture|designs|safetensors|weights)"
     samples/sample_file "scene/(copies|read_scenario)" "settings/(json|override|read)")
 list(JOIN FORMATS "|" FORMATS)
 set(FORMAT_SOURCES ${LIBRARY_SOURCES})

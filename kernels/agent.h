@@ -1,7 +1,7 @@
 /* The words of each agent field, by name. Metres, seconds and radians, about the world's origin.
  *
- * Neighbours read Motion, Body, Aim and Course, so a kernel that looks at neighbours never writes those in
- * place.
+ * Neighbours read Motion, Aloft, Body, Aim and Course, so a kernel that looks at neighbours never writes
+ * those in place.
  */
 #pragma once
 
@@ -43,11 +43,12 @@ enum {
     STATUS_STATE = 7,
     STATUS_PINNED = 8,
     STATUS_WAS_STUCK = 16,
-    STATUS_PASSING = 32,    /* it will not stop at this goal */
-    STATUS_TOURING = 64,    /* another goal follows this one */
-    STATUS_FOLLOWING = 128, /* the goal moves */
-    STATUS_WAITING = 256,   /* for a gate or for traffic */
-    STATUS_EXIT = 0xfe00,   /* which of the group's targets it heads for */
+    STATUS_PASSING = 32,                                /* it will not stop at this goal */
+    STATUS_TOURING = 64,                                /* another goal follows this one */
+    STATUS_FOLLOWING = 128,                             /* the goal moves */
+    STATUS_ROAMING = STATUS_PASSING | STATUS_FOLLOWING, /* a flock without a goal goes on as it is heading */
+    STATUS_WAITING = 256,                               /* for a gate or for traffic */
+    STATUS_EXIT = 0xfe00,                               /* which of the group's targets it heads for */
     STATUS_EXIT_SHIFT = 9,
     STATUS_CLAIM_SHIFT = 16,
 };
@@ -120,7 +121,7 @@ RECORD(Tie, tie)
 typedef struct Decision {
     Real pace, turn; /* 0 to 1 of the speed; -1 to 1 of a right angle */
     Int count;       /* of decisions so far */
-    Int unused;
+    Real rise;       /* a swarm's three are shares of its limits, from -1 to 1 */
 } Decision;
 RECORD(Decision, decision)
 
@@ -134,8 +135,8 @@ RECORD(Script, script)
 
 /* What a host program last asked of it. */
 typedef struct Order {
-    Vec2 value; /* a place, a velocity or an offset */
-    Int kind, leader;
+    Vec2 value;       /* a place, a velocity or an offset */
+    Int kind, leader; /* the second holds the bits of a velocity's z */
 } Order;
 RECORD(Order, order)
 
@@ -146,6 +147,32 @@ typedef struct Past {
     Real known; /* 1, or 0 for one who was not there */
 } Past;
 RECORD(Past, past)
+
+/* The third dimension. On the ground all four are zero. */
+typedef struct Aloft {
+    Real z, climb;
+    Real goal_z; /* or ANY_HEIGHT */
+    Real past_z;
+} Aloft;
+RECORD(Aloft, aloft)
+
+typedef struct Tilt {
+    Real pitch, roll, past_pitch, past_roll;
+} Tilt;
+RECORD(Tilt, tilt)
+
+/* How often it has eaten, and been caught. */
+typedef struct Life {
+    Int meals, catches, unused[2];
+} Life;
+RECORD(Life, life)
+
+/* A particle's best place so far. */
+typedef struct Best {
+    Real x, y, z;
+    Real fitness; /* 0 before it has one */
+} Best;
+RECORD(Best, best)
 
 /* Where navigation sends an agent in this step. */
 typedef struct Course {
@@ -160,10 +187,18 @@ typedef struct Wish {
 } Wish;
 RECORD(Wish, wish)
 
+/* The z of both, for one who is aloft. */
+typedef struct Rise {
+    Real course, wish, unused[2];
+} Rise;
+RECORD(Rise, rise)
+
 /* Results that last one step borrow the sort's spare arrays. */
 #define NEXT_MOTION(step) ((step)->spare[FIELD_MOTION])
 #define COURSES(step) ((step)->spare[FIELD_BODY])
 #define WISHES(step) ((step)->spare[FIELD_AIM])
+#define NEXT_ALOFT(step) ((step)->spare[FIELD_ALOFT])
+#define RISES(step) ((step)->spare[FIELD_TILT])
 
 KERNEL_FN Int state_of(Body body) {
     return body.status & STATUS_STATE;
@@ -176,6 +211,10 @@ KERNEL_FN Int with_state(Int status, Mask where, int32_t state) {
 KERNEL_FN Mask is_under_way(Body body) {
     Int state = state_of(body);
     return (state == STATE_WALKING) | (state == STATE_ENTERING) | (state == STATE_ENTERED);
+}
+
+KERNEL_FN Mask is_roaming(Body body) {
+    return (body.status & STATUS_ROAMING) == STATUS_ROAMING;
 }
 
 KERNEL_FN Int exit_of(Body body) {
@@ -225,6 +264,10 @@ KERNEL_FN void make_wish(const Step *step, const Batch *batch, Mask own, Vec2 ve
 
 #define ROLE_REAL(step, self, member) TABLE_REAL((step)->roles, (self)->role, member)
 #define ROLE_INT(step, self, member) TABLE_INT((step)->roles, (self)->role, member)
+
+KERNEL_FN Mask is_aloft(const Step *step, const Self *self) {
+    return step->agents[FIELD_ALOFT] ? ROLE_INT(step, self, flight.aloft) != 0 : every_lane(false);
+}
 
 /* Above zero where the other agent has priority, and below where this one has. */
 KERNEL_FN Real precedence(const Step *step, const Self *self, Body other) {

@@ -23,6 +23,18 @@ KERNEL_FN void atomic_max(int32_t *highest, int32_t value) {
 #endif
 }
 
+KERNEL_FN void atomic_max64(uint64_t *highest, uint64_t value) {
+#ifdef __CUDACC__
+    if (*(volatile uint64_t *)highest < value)
+        atomicMax((unsigned long long *)highest, (unsigned long long)value);
+#else
+    uint64_t seen = __atomic_load_n(highest, __ATOMIC_RELAXED);
+    while (seen < value &&
+           !__atomic_compare_exchange_n(highest, &seen, value, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+    }
+#endif
+}
+
 KERNEL_FN void set_bit(int32_t *words, uint32_t bit) {
 #ifdef __CUDACC__
     atomicOr(&words[bit / 32], (int32_t)(1u << bit % 32));

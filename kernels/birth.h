@@ -26,12 +26,16 @@ KERNEL_FN void describe_person(const Step *step, const Person *person, Quad *con
     Route route = {NODE_UNPLANNED, NODE_UNPLANNED, 0.0f, 0};
     Recall recall = {motion.velocity, 0.0f, 0};
     Tie tie = {zero2(), vec2(ENDLESS, ENDLESS)};
-    Decision decision = {1.0f, 0.0f, 0, 0};
+    Decision decision = undecided(role);
     int32_t delay = ticks_in(step, draw_for(role, person->id, DRAW_DELAY, role->delays[0], role->delays[1]));
     Script script = {delay > 0 && person->state == STATE_WALKING ? PENDING_START : PENDING_NOTHING,
                      (int32_t)step->tick + delay, 0, (int32_t)step->tick};
     Order order = {zero2(), ORDER_NONE, 0};
     Past past = {motion.position, 0.0f, 0.0f};
+    Aloft aloft = {person->z, 0.0f, role->flight.aloft ? ANY_HEIGHT : 0.0f, person->z};
+    Tilt tilt = {0.0f, 0.0f, 0.0f, 0.0f};
+    Life life = {0, 0, {0, 0}};
+    Best best = {0.0f, 0.0f, 0.0f, 0.0f};
 #define STORE_FIELD(FIELD, name)                                                                             \
     if (fields[FIELD])                                                                                       \
     store_##name(fields[FIELD], at, name)
@@ -47,6 +51,10 @@ KERNEL_FN void describe_person(const Step *step, const Person *person, Quad *con
     STORE_FIELD(FIELD_SCRIPT, script);
     STORE_FIELD(FIELD_ORDER, order);
     STORE_FIELD(FIELD_PAST, past);
+    STORE_FIELD(FIELD_ALOFT, aloft);
+    STORE_FIELD(FIELD_TILT, tilt);
+    STORE_FIELD(FIELD_LIFE, life);
+    STORE_FIELD(FIELD_BEST, best);
 }
 
 KERNEL_FN float entry_time(const Mouth *mouth, int32_t number) {
@@ -83,6 +91,7 @@ KERNEL_FN Person next_to_enter(const Step *step, const Mouth *mouth, int32_t num
         return person;
     person.x += draw_for(role, person.id, DRAW_JITTER_X, -mouth->jitter, mouth->jitter);
     person.y += draw_for(role, person.id, DRAW_JITTER_Y, -mouth->jitter, mouth->jitter);
+    person.z = draw_for(role, person.id, DRAW_HEIGHT, role->flight.heights[0], role->flight.heights[1]);
     person.radius =
         minimum(draw_for(role, person.id, DRAW_RADIUS, role->radii[0], role->radii[1]), person.radius);
     person.max_speed = draw_for(role, person.id, DRAW_MAX_SPEED, role->max_speeds[0], role->max_speeds[1]);
@@ -100,7 +109,7 @@ KERNEL_FN void emit(const Step *step, int32_t index) {
         (int32_t)step->tick % mouth->phases != mouth->phase)
         return;
     Person person = next_to_enter(step, mouth, number);
-    if (!is_spot_free(step, position_of(&person), person.radius))
+    if (!step->roles[person.group].flight.aloft && !is_spot_free(step, position_of(&person), person.radius))
         return;
     int32_t slot = living_count(step) + atomic_add(step->staging.births, 1);
     if (slot >= step->count)
@@ -119,6 +128,8 @@ KERNEL_FN void emit(const Step *step, int32_t index) {
         self.motion.velocity =
             scale(direction_at(load_pose(step->agents[FIELD_POSE], &batch.slots).heading), person.speed);
     store_motion(NEXT_MOTION(step), &batch.slots, self.motion);
+    if (step->agents[FIELD_ALOFT])
+        NEXT_ALOFT(step)[slot] = step->agents[FIELD_ALOFT][slot];
 }
 
 KERNEL_FN void count_entries(const Step *step, int32_t index) {

@@ -3,6 +3,7 @@
 
 #include "errands.h"
 #include "grid.h"
+#include "space/flier.h"
 
 /* Those who are looked for widen their watch's bounds and set the bit of their cell, so that most who look
  * need no search. The bits borrow the sort's ranks, and two cells that share one only cost a search. */
@@ -44,6 +45,17 @@ KERNEL_FN void show_presence(const Step *step, int32_t slot) {
             atomic_max(&step->staging.watch_bounds[4 * index + side], FAR_CELL + sides[side]);
         set_bit(step->grid.ranks, presence_bit(step, index, cell.column, cell.row));
     }
+}
+
+/* One who is aloft notices only its nearest neighbours. */
+KERNEL_FN bool notices_aloft(const Step *step, const Watch *watch, const Batch *batch) {
+    Self self = load_self(step, batch);
+    Flier flier = as_flier(step, batch, &self);
+    Mate mate;
+    for (int32_t row = 0; row < MATES && load_mate(step, batch, &flier, row, &mate); row++)
+        if (mate.distance < watch->distance && is_watched(step, watch, mate.body))
+            return true;
+    return false;
 }
 
 /* Whether one of them is within the distance, and not behind a wall. */
@@ -90,7 +102,9 @@ KERNEL_FN bool applies(const Step *step, const Cue *cue, const Batch *batch, Bod
     return (cue->region < 0 || (position.x >= region->low_x && position.x <= region->high_x &&
                                 position.y >= region->low_y && position.y <= region->high_y &&
                                 lies_in_target(&step->navigation, table_row(cue->region), position))) &&
-           (cue->watch < 0 || notices(step, cue->watch, batch->slots.lane[0], position));
+           (cue->watch < 0 || (step->roles[body.role].flight.aloft
+                                   ? notices_aloft(step, &step->staging.watches[cue->watch], batch)
+                                   : notices(step, cue->watch, batch->slots.lane[0], position)));
 }
 
 /* The first cue that applies is taken, and no other until it has had its effect. It writes only Script. */
@@ -130,12 +144,12 @@ KERNEL_FN void take_role(const Step *step, const Batch *batch, int32_t index) {
     store_body(step->agents[FIELD_BODY], &batch->slots, self.body);
     store_aim(step->agents[FIELD_AIM], &batch->slots, self.aim);
     Tie loose = {zero2(), vec2(ENDLESS, ENDLESS)};
-    Decision first = {1.0f, 0.0f, 0, 0};
     if (step->agents[FIELD_TIE])
         store_tie(step->agents[FIELD_TIE], &batch->slots, loose);
     if (step->agents[FIELD_DECISION] && role->policy != old->policy)
-        store_decision(step->agents[FIELD_DECISION], &batch->slots, first);
-    if (!pinned && (role->goal != old->goal || state_of(self.body) == STATE_STANDING))
+        store_decision(step->agents[FIELD_DECISION], &batch->slots, undecided(role));
+    if (!pinned &&
+        (role->goal != old->goal || state_of(self.body) == STATE_STANDING || is_roaming(self.body)))
         begin_errand(step, batch->slots.lane[0], false);
 }
 

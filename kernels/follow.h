@@ -89,7 +89,7 @@ KERNEL_FN void follow_marks(const Step *step, const Batch *batch) {
     if (any_lane(marches)) {
         Motion place = place_in_formation(step, &self, marches, &mark, &settled);
         goal = pick2(marches,
-                     onto_open_ground(&step->staging, marches,
+                     onto_open_ground(&step->staging, marches & invert(is_aloft(step, &self)),
                                       add_scaled(place.position, place.velocity, splat(LEAD_TIME)),
                                       mark.bearing.now),
                      goal);

@@ -3,6 +3,12 @@
 
 #include "agent.h"
 
+#define WINDOW_MARGIN 1.0001f /* a squared distance may round down into the disc */
+
+enum {
+    MOST_RANKED = 1024 /* in a cell of the air, since ranking it is quadratic */
+};
+
 KERNEL_FN Int column_at(const Grid *grid, Real x) {
     return floor_to_int(x * grid->inverse_width);
 }
@@ -13,6 +19,12 @@ KERNEL_FN Int row_at(const Grid *grid, Real y) {
 
 KERNEL_FN Int cell_key(const Grid *grid, Int column, Int row) {
     return (Int)((Bits)row * (uint32_t)grid->row_stride + (Bits)column) & (grid->cell_count - 1);
+}
+
+KERNEL_FN Int air_key(const Grid *air, Vec2 position, Real z) {
+    return cell_key(
+        air, (Int)((Bits)column_at(air, position.x) + (Bits)row_at(air, z) * (uint32_t)air->layer_stride),
+        row_at(air, position.y));
 }
 
 KERNEL_FN Int size_class(const Grid *grid, Real radius) {
@@ -29,9 +41,15 @@ KERNEL_FN void locate(const Step *step, const Batch *batch) {
     Body body = load_body(step->agents[FIELD_BODY], &batch->slots);
     Int key = size_class(grid, body.radius) * grid->cell_count +
               cell_key(grid, column_at(grid, position.x), row_at(grid, position.y));
+    if (step->agents[FIELD_ALOFT]) {
+        TableRow role = table_row(pick_int(state_of(body) == STATE_GONE, 0, body.role));
+        key = pick_int(TABLE_INT(step->roles, role, flight.aloft) != 0,
+                       first_air_key(step) + air_key(&step->air, position,
+                                                     load_aloft(step->agents[FIELD_ALOFT], &batch->slots).z),
+                       key);
+    }
     Lists keys = {grid->keys, 1};
-    store_row(&keys, batch, 0,
-              pick_int(state_of(body) == STATE_GONE, grid->class_count * grid->cell_count, key));
+    store_row(&keys, batch, 0, pick_int(state_of(body) == STATE_GONE, last_key(step), key));
 }
 
 /* A matrix product may round a row by its place, so with a network these two order each cell by id. They
@@ -44,7 +62,7 @@ KERNEL_FN void list_ids(const Step *step, int32_t slot) {
 
 KERNEL_FN void rank_by_id(const Step *step, int32_t slot) {
     const int32_t *cell = step->grid.cell_start + step->grid.keys[slot], *ids = step->neighbors.entries;
-    if (cell[0] == living_count(step))
+    if (cell[0] == living_count(step) || (cell[0] >= grounded_count(step) && cell[1] - cell[0] > MOST_RANKED))
         return;
     int32_t id = ids[cell[0] + step->grid.ranks[slot]], rank = 0;
     for (int32_t other = cell[0]; other < cell[1]; other++)
@@ -65,31 +83,55 @@ KERNEL_FN void reorder(const Step *step, int32_t slot) {
 typedef struct Window {
     const int32_t *cell_start;
     int32_t first_key, key_count, rows_left;
-    int32_t wrapped; /* keys of the last row that ran past the end of the table */
+    int32_t wrapped;                      /* keys of the last row that ran past the end of the table */
+    int32_t layer_key, rows, layers_left; /* in space */
 } Window;
 
 typedef struct Run {
     int32_t begin, end;
 } Run;
 
-KERNEL_FN Window open_window(const Grid *grid, int32_t class_index, Vec2 center, Real radius) {
-    Real reach = radius * 1.0001f; /* a squared distance may round down into the disc */
+KERNEL_FN Window span_window(const Grid *grid, Int key, Vec2 center, Real reach) {
     Int column = column_at(grid, center.x), row = row_at(grid, center.y);
-    Int key = cell_key(grid, column, row);
-    int32_t first_key = lowest_lane(key + (column_at(grid, center.x - reach) - column));
-    int32_t last_key = highest_lane(key + (column_at(grid, center.x + reach) - column));
+    int32_t lowest = lowest_lane(key + (column_at(grid, center.x - reach) - column));
+    int32_t highest = highest_lane(key + (column_at(grid, center.x + reach) - column));
     int32_t first_row = lowest_lane(row_at(grid, center.y - reach) - row);
     int32_t rows = highest_lane(row_at(grid, center.y + reach) - row) - first_row + 1;
-    uint32_t corner = (uint32_t)first_key + (uint32_t)first_row * (uint32_t)grid->row_stride;
-    Window window = {grid->cell_start + (ptrdiff_t)class_index * grid->cell_count,
-                     (int32_t)(corner & (uint32_t)(grid->cell_count - 1)), last_key - first_key + 1, rows, 0};
+    uint32_t corner = (uint32_t)lowest + (uint32_t)first_row * (uint32_t)grid->row_stride;
+    Window window = {grid->cell_start,
+                     (int32_t)(corner & (uint32_t)(grid->cell_count - 1)),
+                     highest - lowest + 1,
+                     rows,
+                     0,
+                     0,
+                     rows,
+                     0};
+    return window;
+}
+
+KERNEL_FN Window open_window(const Grid *grid, int32_t class_index, Vec2 center, Real radius) {
+    Window window = span_window(grid, cell_key(grid, column_at(grid, center.x), row_at(grid, center.y)),
+                                center, radius * WINDOW_MARGIN);
+    window.cell_start += (ptrdiff_t)class_index * grid->cell_count;
     /* The stride is the golden section of the table, which keeps n rows a third of 1/n of it apart. A wider
      * window might meet an agent twice, so it takes the whole table once. */
-    if (((int64_t)window.key_count + rows) * rows * 3 > grid->cell_count) {
+    if (((int64_t)window.key_count + window.rows) * window.rows * 3 > grid->cell_count) {
         window.first_key = 0;
         window.key_count = grid->cell_count;
         window.rows_left = 1;
     }
+    return window;
+}
+
+/* The radius is within AIR_REACH cells, and the lanes' keys within Space.key_span. */
+KERNEL_FN Window open_air_window(const Grid *air, Vec2 center, Real z, Real radius) {
+    Real reach = radius * WINDOW_MARGIN;
+    Window window = span_window(air, air_key(air, center, z), center, reach);
+    Int layer = row_at(air, z);
+    int32_t first_layer = -min_count(highest_lane(layer - row_at(air, z - reach)), AIR_REACH);
+    window.layers_left = min_count(highest_lane(row_at(air, z + reach) - layer), AIR_REACH) - first_layer;
+    window.first_key = window.layer_key =
+        (window.first_key + first_layer * air->layer_stride) & (air->cell_count - 1);
     return window;
 }
 
@@ -109,6 +151,16 @@ KERNEL_FN bool next_run(const Grid *grid, Window *window, Run *run) {
     window->first_key = (window->first_key + grid->row_stride) & (grid->cell_count - 1);
     window->rows_left--;
     return true;
+}
+
+KERNEL_FN bool next_run_in(const Grid *grid, Window *window, const bool in_space, Run *run) {
+    if (in_space && window->rows_left == 0 && window->layers_left > 0) {
+        window->first_key = window->layer_key =
+            (window->layer_key + grid->layer_stride) & (grid->cell_count - 1);
+        window->rows_left = window->rows;
+        window->layers_left--;
+    }
+    return next_run(grid, window, run);
 }
 
 KERNEL_FN Real squared_distance_to(const Quad *motions, int32_t candidate, Vec2 center) {

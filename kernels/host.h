@@ -13,7 +13,7 @@ enum {
 
 typedef struct Command {
     int32_t id, kind, leader;
-    float x, y;
+    float x, y, z;
 } Command;
 
 typedef enum Fault {

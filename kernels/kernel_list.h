@@ -5,20 +5,21 @@
  *   SINGLE(name, extent)          void name(step, slot), for code that branches too much for lanes
  *   ROW(name, extent)             void name(step, row, first, stride), whose lanes are columns of a matrix
  *
- * The extent says what runs: the LIVING, EVERY slot up to Step.count, or Step.jobs JOBS. */
+ * The extent says what runs: the LIVING, of whom the GROUNDED come before those ALOFT; EVERY slot up to
+ * Step.count; or Step.jobs JOBS. */
 #pragma once
 
 #include "step.h"
 
-#define KERNEL_LIST(BATCH, QUEUED, SINGLE, ROW)                                                              \
+#define CROWD_KERNELS(BATCH, QUEUED, SINGLE, ROW)                                                            \
     BATCH(locate, EVERY)                                                                                     \
     SINGLE(list_ids, EVERY)                                                                                  \
     SINGLE(rank_by_id, EVERY)                                                                                \
     SINGLE(reorder, EVERY)                                                                                   \
-    BATCH(find_10_neighbors, LIVING)                                                                         \
-    BATCH(find_16_neighbors, LIVING)                                                                         \
-    BATCH(find_32_neighbors, LIVING)                                                                         \
-    BATCH(find_walls, LIVING)                                                                                \
+    BATCH(find_10_neighbors, GROUNDED)                                                                       \
+    BATCH(find_16_neighbors, GROUNDED)                                                                       \
+    BATCH(find_32_neighbors, GROUNDED)                                                                       \
+    BATCH(find_walls, GROUNDED)                                                                              \
     BATCH(textbook_arrive, LIVING)                                                                           \
     BATCH(textbook_course, LIVING)                                                                           \
     QUEUED(textbook_avoid, textbook_relax, LIVING)                                                           \
@@ -36,29 +37,29 @@
     SINGLE(take_commands, JOBS)                                                                              \
     SINGLE(obey_orders, LIVING)                                                                              \
     SINGLE(admit, JOBS)                                                                                      \
-    SINGLE(count_queues, LIVING)                                                                             \
-    SINGLE(choose_exit, LIVING)                                                                              \
+    SINGLE(count_queues, GROUNDED)                                                                           \
+    SINGLE(choose_exit, GROUNDED)                                                                            \
     SINGLE(set_out, LIVING)                                                                                  \
     BATCH(face_the_way, LIVING)                                                                              \
-    SINGLE(plan, LIVING)                                                                                     \
-    BATCH(guide, LIVING)                                                                                     \
-    BATCH(walker_wish, LIVING)                                                                               \
-    BATCH(social_force_wish, LIVING)                                                                         \
+    SINGLE(plan, GROUNDED)                                                                                   \
+    BATCH(guide, GROUNDED)                                                                                   \
+    BATCH(walker_wish, GROUNDED)                                                                             \
+    BATCH(social_force_wish, GROUNDED)                                                                       \
     BATCH(observe, JOBS)                                                                                     \
     ROW(unfold, JOBS)                                                                                        \
     ROW(add_biases, JOBS)                                                                                    \
     ROW(pool, JOBS)                                                                                          \
     BATCH(take_decisions, JOBS)                                                                              \
-    BATCH(policy_wish, LIVING)                                                                               \
-    BATCH(mind_traffic, LIVING)                                                                              \
-    QUEUED(avoid, relax, LIVING)                                                                             \
-    SINGLE(find_attractor, LIVING)                                                                           \
-    BATCH(bend_course, LIVING)                                                                               \
+    BATCH(policy_wish, GROUNDED)                                                                             \
+    BATCH(mind_traffic, GROUNDED)                                                                            \
+    QUEUED(avoid, relax, GROUNDED)                                                                           \
+    SINGLE(find_attractor, GROUNDED)                                                                         \
+    BATCH(bend_course, GROUNDED)                                                                             \
     BATCH(file_query, EVERY)                                                                                 \
     SINGLE(order_queries, EVERY)                                                                             \
     BATCH(search_samples, LIVING)                                                                            \
-    BATCH(move, LIVING)                                                                                      \
-    SINGLE(carry_heroes, LIVING)                                                                             \
+    BATCH(move, GROUNDED)                                                                                    \
+    SINGLE(carry_heroes, GROUNDED)                                                                           \
     SINGLE(mark_living, LIVING)                                                                              \
     SINGLE(hide_fixed, JOBS)                                                                                 \
     SINGLE(count_shown, JOBS)                                                                                \
@@ -71,6 +72,28 @@
     SINGLE(count_entries, JOBS)                                                                              \
     SINGLE(take_census, LIVING)
 
+#define FLOCK_KERNELS(BATCH, QUEUED, SINGLE, ROW)                                                            \
+    BATCH(thin_out, EVERY)                                                                                   \
+    BATCH(find_mates, ALOFT)                                                                                 \
+    BATCH(roam, LIVING)                                                                                      \
+    BATCH(take_off, ALOFT)                                                                                   \
+    BATCH(soar, ALOFT)                                                                                       \
+    BATCH(boids_wish, LIVING)                                                                                \
+    BATCH(observe_swarm, JOBS)                                                                               \
+    BATCH(swarm_wish, LIVING)                                                                                \
+    BATCH(forager_wish, GROUNDED)                                                                            \
+    BATCH(judge_particles, LIVING)                                                                           \
+    SINGLE(publish_best, LIVING)                                                                             \
+    BATCH(pso_wish, LIVING)                                                                                  \
+    BATCH(fly, ALOFT)                                                                                        \
+    BATCH(stay_down, GROUNDED)                                                                               \
+    SINGLE(light_beacons, LIVING)                                                                            \
+    BATCH(be_sighted, LIVING)                                                                                \
+    SINGLE(settle_contests, LIVING)
+
+/* The CPU compiles the two parts side by side. */
+#define KERNEL_LIST(...) CROWD_KERNELS(__VA_ARGS__) FLOCK_KERNELS(__VA_ARGS__)
+
 #define KERNEL_ID(name, ...) KERNEL_##name,
 typedef enum Kernel {
     KERNEL_LIST(KERNEL_ID, KERNEL_ID, KERNEL_ID, KERNEL_ID) KERNEL_COUNT
@@ -78,6 +101,8 @@ typedef enum Kernel {
 
 typedef enum Extent {
     EXTENT_LIVING,
+    EXTENT_GROUNDED,
+    EXTENT_ALOFT,
     EXTENT_EVERY,
     EXTENT_JOBS
 } Extent;
@@ -89,6 +114,13 @@ static inline Extent kernel_extent(Kernel kernel) {
     return extents[kernel];
 }
 
-KERNEL_FN int32_t extent_size(const Step *step, Extent extent) {
-    return extent == EXTENT_LIVING ? living_count(step) : extent == EXTENT_EVERY ? step->count : step->jobs;
+KERNEL_FN int32_t extent_start(const Step *step, Extent extent) {
+    return extent == EXTENT_ALOFT ? grounded_count(step) : 0;
+}
+
+KERNEL_FN int32_t extent_end(const Step *step, Extent extent) {
+    return extent == EXTENT_JOBS       ? step->jobs
+           : extent == EXTENT_EVERY    ? step->count
+           : extent == EXTENT_GROUNDED ? grounded_count(step)
+                                       : living_count(step);
 }

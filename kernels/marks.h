@@ -44,6 +44,7 @@ KERNEL_FN Motion carried_by(const Step *step, const Mark *mark, Vec2 local) {
 
 typedef struct Placement {
     Vec2 position, direction;
+    float z;
 } Placement;
 
 /* Straight between keys, and still before the first and after the last. */
@@ -73,7 +74,8 @@ KERNEL_FN Placement track_at(const Staging *staging, const Track *track, float t
     const Quad *poses = staging->poses ? staging->poses + 2 * (track - staging->tracks) : NULL;
     bool posed = poses && is_posed(poses);
     Quad key = key_at(posed ? poses : staging->keys + track->first_key, posed ? 2 : track->key_count, time);
-    Placement placement = {vec2(key.b, key.c), direction_at(wrap_any_angle(key.d))};
+    Placement placement = {vec2(key.b, key.c), direction_at(track->rises ? 0.0f : wrap_any_angle(key.d)),
+                           track->rises ? key.d : ANY_HEIGHT};
     return placement;
 }
 
@@ -95,6 +97,11 @@ KERNEL_FN void store_mark(const Staging *staging, int32_t index, Mark mark) {
     store_presence(staging->marks + MARK_PRESENCE, &at, mark.presence);
 }
 
+KERNEL_FN void store_mark_height(const Staging *staging, int32_t index, float z, float climb) {
+    Quad height = {z, climb, 0.0f, 0.0f};
+    staging->marks[index * MARK_QUADS + MARK_HEIGHT] = height;
+}
+
 /* A leader's mark stays where it last was, and is absent until the leader reports again. */
 KERNEL_FN void place_marks(const Step *step, int32_t index) {
     const Staging *staging = &step->staging;
@@ -102,12 +109,14 @@ KERNEL_FN void place_marks(const Step *step, int32_t index) {
     Mark mark = load_mark(staging, index);
     mark.presence.present = false;
     mark.motion.velocity = zero2();
+    store_mark_height(staging, index, staging->marks[index * MARK_QUADS + MARK_HEIGHT].a, 0.0f);
     if (track->key_count > 0) {
         float time = time_at(step, step->tick);
         Placement now = track_at(staging, track, time),
                   next = track_at(staging, track, time_at(step, step->tick + 1));
         mark.motion.position = now.position;
         mark.motion.velocity = scale(subtract(next.position, now.position), step->inverse_dt);
+        store_mark_height(staging, index, now.z, (next.z - now.z) * step->inverse_dt);
         mark.bearing.now = now.direction;
         mark.bearing.next = next.direction;
         Vec2 mean = scale(subtract(track_at(staging, track, time + FORESEEN_TIME).position, now.position),
@@ -131,6 +140,9 @@ KERNEL_FN void report_leaders(const Step *step, int32_t slot) {
                  {heading, heading},
                  {true, !is_under_way(body), zero2()}};
     store_mark(&step->staging, role->leader, mark);
+    const Quad *height = role->flight.aloft ? step->agents[FIELD_ALOFT] + slot : NULL;
+    store_mark_height(&step->staging, role->leader, height ? height->a : ANY_HEIGHT,
+                      height ? height->b : 0.0f);
 }
 
 KERNEL_FN void place_walls(const Step *step, int32_t index) {

@@ -1,16 +1,17 @@
 /* Exact k-nearest neighbours, ordered by squared distance and then by id.
  *
- * `capacity` is always a constant, so that the sorted lists unroll into registers.
+ * `capacity` and `in_space` are always constants, so that the sorted lists unroll into registers.
  */
 #pragma once
 
 #include "grid.h"
 
 typedef struct Search {
-    const Quad *motions, *bodies;
     Vec2 center;
+    Real z;     /* in space, as are the heights */
     Real limit; /* squared distance */
     Int self;
+    const Quad *motions, *bodies, *heights;
 } Search;
 
 typedef struct Nearest {
@@ -19,14 +20,16 @@ typedef struct Nearest {
 } Nearest;
 
 /* Non-negative floats order as their bits do. */
-KERNEL_FN Int candidate_key(const Search *search, int32_t candidate, Mask *within) {
+KERNEL_FN Int candidate_key(const Search *search, int32_t candidate, const bool in_space, Mask *within) {
     Real distance = squared_distance_to(search->motions, candidate, search->center);
+    if (in_space)
+        distance += square(search->heights[candidate].a - search->z);
     *within = (distance < search->limit) & (search->self != candidate);
     return pick_int(*within, to_bits(distance), INT32_MAX);
 }
 
 KERNEL_FN void select_exactly(const Grid *grid, Window window, const Search *search, const int capacity,
-                              Nearest *nearest) {
+                              const bool in_space, Nearest *nearest) {
     Int distances[MAX_NEIGHBORS], ids[MAX_NEIGHBORS];
     UNROLL
     for (int n = 0; n < capacity; n++) {
@@ -34,10 +37,10 @@ KERNEL_FN void select_exactly(const Grid *grid, Window window, const Search *sea
         ids[n] = splat_int(-1);
         nearest->slot[n] = search->self;
     }
-    for (Run run; next_run(grid, &window, &run);)
+    for (Run run; next_run_in(grid, &window, in_space, &run);)
         for (int32_t candidate = run.begin; candidate < run.end; candidate++) {
             Mask within;
-            Int distance = candidate_key(search, candidate, &within);
+            Int distance = candidate_key(search, candidate, in_space, &within);
             if (!any_lane(within & (distance <= distances[capacity - 1])))
                 continue;
             Int id = to_bits(splat(search->bodies[candidate].b));
@@ -59,23 +62,25 @@ KERNEL_FN void select_exactly(const Grid *grid, Window window, const Search *sea
 }
 
 enum {
-    SHORTLIST = 128
+    LONGEST_SHORTLIST = 256
 };
+
+#define SHORTLIST (in_space ? LONGEST_SHORTLIST : LONGEST_SHORTLIST / 2)
 
 #if LANES > 1
 /* Sorts on one word, a distance whose low bits are replaced by a place in the shortlist, so that an insertion
  * is a chain of min and max. Returns false if the lost bits could matter, or the shortlist overflows. */
 KERNEL_FN bool select_quickly(const Grid *grid, Window window, const Search *search, const int capacity,
-                              Nearest *nearest) {
-    Int keys[SHORTLIST];
-    int32_t slots[SHORTLIST];
+                              const bool in_space, Nearest *nearest) {
+    Int keys[LONGEST_SHORTLIST];
+    int32_t slots[LONGEST_SHORTLIST];
     int32_t count = 0;
-    for (Run run; next_run(grid, &window, &run);) {
+    for (Run run; next_run_in(grid, &window, in_space, &run);) {
         if (count + run.end - run.begin >= SHORTLIST)
             return false;
         for (int32_t candidate = run.begin; candidate < run.end; candidate++) {
             Mask within;
-            keys[count] = candidate_key(search, candidate, &within) & ~(SHORTLIST - 1);
+            keys[count] = candidate_key(search, candidate, in_space, &within) & ~(SHORTLIST - 1);
             slots[count] = candidate;
             count += any_lane(within);
         }
@@ -107,15 +112,17 @@ KERNEL_FN bool select_quickly(const Grid *grid, Window window, const Search *sea
 #endif
 
 /* Starts at the guessed radius and widens until it holds enough. Returns the radius to guess next time. */
-KERNEL_FN Real select_nearest(const Step *step, int32_t class_index, Search *search, Real guess, Real range,
-                              const int capacity, Nearest *nearest) {
+KERNEL_FN Real select_nearest(const Step *step, const Grid *grid, int32_t class_index, Search *search,
+                              Real guess, Real range, const int capacity, const bool in_space,
+                              Nearest *nearest) {
     for (Real radius = minimum(guess, range);;) {
-        Window window = open_window(&step->grid, class_index, search->center, radius);
+        Window window = in_space ? open_air_window(grid, search->center, search->z, radius)
+                                 : open_window(grid, class_index, search->center, radius);
         search->limit = square(radius);
 #if LANES > 1
-        if (!select_quickly(&step->grid, window, search, capacity, nearest))
+        if (!select_quickly(grid, window, search, capacity, in_space, nearest))
 #endif
-            select_exactly(&step->grid, window, search, capacity, nearest);
+            select_exactly(grid, window, search, capacity, in_space, nearest);
         Int last = nearest->last_distance | (SHORTLIST - 1); /* the same from either selection */
         Mask full = last != INT32_MAX;
         if (all_lanes(full | (radius >= range)))
@@ -129,8 +136,9 @@ KERNEL_FN void find_neighbors(const Step *step, const Batch *batch, const int ca
     const Grid *grid = &step->grid;
     Self self = load_self(step, batch);
     Pose pose = load_pose(step->agents[FIELD_POSE], &batch->slots);
-    Search search = {step->agents[FIELD_MOTION], step->agents[FIELD_BODY], self.motion.position, splat(0.0f),
-                     own_slot(batch)};
+    Search search = {
+        self.motion.position,     splat(0.0f), splat(0.0f), own_slot(batch), step->agents[FIELD_MOTION],
+        step->agents[FIELD_BODY], NULL};
     Int own_class = size_class(grid, self.body.radius);
     int32_t rows = step->neighbors.rows / grid->class_count;
     for (int32_t class_index = 0; class_index < grid->class_count; class_index++) {
@@ -140,9 +148,9 @@ KERNEL_FN void find_neighbors(const Step *step, const Batch *batch, const int ca
                     grid->class_radius[class_index];
         Mask peers = own_class == class_index;
         Nearest nearest;
-        Real reach =
-            select_nearest(step, class_index, &search, pick(peers, pose.reach + step->search_margin, range),
-                           range, capacity, &nearest);
+        Real reach = select_nearest(step, grid, class_index, &search,
+                                    pick(peers, pose.reach + step->search_margin, range), range, capacity,
+                                    false, &nearest);
         pose.reach = pick(peers, reach, pose.reach);
         UNROLL
         for (int n = 0; n < capacity; n++)

@@ -3,34 +3,8 @@
 
 #include "elementary.h"
 #include "rays.h"
-
-/* Writes each lane's row of a matrix, a quad at a time. */
-typedef struct RowStream {
-    LaneQuad held;
-    Int next;
-    Quad *matrix;
-    int32_t count;
-} RowStream;
-
-KERNEL_FN RowStream open_rows(Quad *matrix, Int row, int32_t quads) {
-    RowStream stream = {{splat(0.0f), splat(0.0f), splat(0.0f), splat(0.0f)}, row * quads, matrix, 0};
-    return stream;
-}
-
-KERNEL_FN void put_value(RowStream *stream, Real value) {
-    LaneQuad held = {stream->held.b, stream->held.c, stream->held.d, value};
-    stream->held = held;
-    if (++stream->count % 4 != 0)
-        return;
-    Slots at = to_slots(stream->next);
-    store_quads(stream->matrix, &at, held);
-    stream->next += 1;
-}
-
-KERNEL_FN void fill_rows(RowStream *stream, int32_t quads) {
-    while (stream->count < 4 * quads)
-        put_value(stream, splat(0.0f));
-}
+#include "rows.h"
+#include "wild/beacons.h"
 
 KERNEL_FN Real channel_value(Int hit, int32_t channel) {
     Real distance = to_real(hit >> HIT_DISTANCE_SHIFT) * (1.0f / HIT_STEPS), nearness = 1.0f - distance;
@@ -69,6 +43,40 @@ KERNEL_FN void report_ray(const Sensor *sensor, Mask own, Int id, Int decisions,
     }
 }
 
+/* Ivanov's (2020): where it is and faces on the floor, and its hunter in its own frame. */
+KERNEL_FN Real forager_trait(const Step *step, const Batch *batch, const Self *self, const Eye *eye,
+                             int32_t trait) {
+    Flier flier = as_flier(step, batch, self);
+    Sighted hunter = nearest_beacon(step, &flier, false);
+    Vec2 pair;
+    switch (trait) {
+    case TRAIT_PLACE_X:
+    case TRAIT_PLACE_Y:
+        pair = scale(eye->position, 0.5f / eye->range);
+        break;
+    case TRAIT_FACING_X:
+    case TRAIT_FACING_Y:
+        pair = eye->axis;
+        break;
+    case TRAIT_HUNTER_X:
+    case TRAIT_HUNTER_Y:
+        pair = scale(into_frame(normalize(level(hunter.offset)), eye->axis),
+                     eye->range / (hunter.distance + 0.5f * eye->range));
+        break;
+    case TRAIT_HUNTER_VELOCITY_X:
+    case TRAIT_HUNTER_VELOCITY_Y:
+        pair = scale(into_frame(level(hunter.velocity), eye->axis), eye->inverse_speed);
+        break;
+    case TRAIT_HUNTER_FACING_X:
+    case TRAIT_HUNTER_FACING_Y:
+        pair = pick2(hunter.distance < ENDLESS, into_frame(direction_at(hunter.heading), eye->axis), zero2());
+        break;
+    default:
+        pair.x = pair.y = hunter.distance / eye->range;
+    }
+    return clamp((trait - TRAIT_PLACE_X) % 2 ? pair.y : pair.x, -2.0f, 2.0f);
+}
+
 KERNEL_FN Real trait_value(const Self *self, const Eye *eye, const Course *course, const Decision *last,
                            int32_t trait) {
     Vec2 velocity = scale(into_frame(self->motion.velocity, eye->axis), eye->inverse_speed),
@@ -87,14 +95,6 @@ KERNEL_FN Real trait_value(const Self *self, const Eye *eye, const Course *cours
     default:
         return last->turn;
     }
-}
-
-/* The agents of a tile's rows. Rows past the last agent repeat it, and nobody reads them. */
-KERNEL_FN Batch agents_in_tile(const Step *step, const Batch *rows, Mask *present) {
-    Int slot = step->tile.first_slot + own_slot(rows);
-    *present = slot < living_count(step);
-    Batch batch = {to_slots(pick_int(*present, slot, living_count(step) - 1)), false};
-    return batch;
 }
 
 KERNEL_FN void observe(const Step *step, const Batch *rows) {
@@ -131,7 +131,9 @@ KERNEL_FN void observe(const Step *step, const Batch *rows) {
             }
         }
         for (int32_t n = 0; n < sensor->trait_count; n++)
-            put_value(&traits, trait_value(&self, &eye, &course, &last, sensor->traits[n]));
+            put_value(&traits, sensor->traits[n] >= TRAIT_PLACE_X
+                                   ? forager_trait(step, &batch, &self, &eye, sensor->traits[n])
+                                   : trait_value(&self, &eye, &course, &last, sensor->traits[n]));
     }
     fill_rows(&rays, tile->ray_quads);
     fill_rows(&traits, tile->trait_quads);
@@ -148,8 +150,14 @@ KERNEL_FN void take_decisions(const Step *step, const Batch *rows) {
     Mask own = ROLE_INT(step, &self, policy) == tile->policy;
     Int row = own_slot(&batch) - tile->first_slot;
     Decision decision = load_decision(step->agents[FIELD_DECISION], &batch.slots);
-    decision.pace =
-        pick(own, saturate(gather_real(tile->actions[0], row * tile->action_pitch[0])), decision.pace);
+    bool swarms = tile->sensor.in_space;
+    decision.pace = pick(
+        own, clamp(gather_real(tile->actions[0], row * tile->action_pitch[0]), swarms ? -1.0f : 0.0f, 1.0f),
+        decision.pace);
+    if (swarms)
+        decision.rise =
+            pick(own, clamp(gather_real(tile->actions[2], row * tile->action_pitch[2]), -1.0f, 1.0f),
+                 decision.rise);
     decision.turn = pick(own, clamp(gather_real(tile->actions[1], row * tile->action_pitch[1]), -1.0f, 1.0f),
                          decision.turn);
     decision.count += own & 1;

@@ -51,7 +51,8 @@ KERNEL_FN void take_commands(const Step *step, int32_t index) {
         change_state(step, &batch, self.body, STATE_GONE, zero2());
         return;
     }
-    Order order = {vec2(command->x, command->y), command->kind, command->leader},
+    Order order = {vec2(command->x, command->y), command->kind,
+                   command->kind == ORDER_MOVE ? to_bits(command->z) : command->leader},
           last = load_order(step->agents[FIELD_ORDER], &batch.slots);
     bool obeys = self.body.role >= step->live.first_twin;
     store_order(step->agents[FIELD_ORDER], &batch.slots, order);
@@ -83,13 +84,20 @@ KERNEL_FN void obey_orders(const Step *step, int32_t slot) {
         return;
     self.aim.goal =
         add_scaled(self.motion.position, order.value, order.kind == ORDER_MOVE ? LEAD_TIME : 0.0f);
+    Quad *height = step->roles[self.body.role].flight.aloft ? step->agents[FIELD_ALOFT] + slot : NULL;
+    if (height)
+        height->c = height->a + (order.kind == ORDER_MOVE ? from_bits(order.leader) * LEAD_TIME : 0.0f);
     Slots leader = to_slots(order.kind == ORDER_FOLLOW ? slot_with_id(step, order.leader) : -1);
     if (leader.lane[0] >= 0) {
         Motion motion = load_motion(step->agents[FIELD_MOTION], &leader);
         Vec2 front = direction_at(load_pose(step->agents[FIELD_POSE], &leader).heading),
              ahead = add_scaled(motion.position, motion.velocity, LEAD_TIME),
              aside = out_of_frame(order.value, front);
-        self.aim.goal = onto_open_ground(&step->staging, true, add(ahead, aside), negate(normalize(aside)));
+        self.aim.goal =
+            onto_open_ground(&step->staging, !height, add(ahead, aside), negate(normalize(aside)));
+        if (height && leader.lane[0] >= grounded_count(step))
+            height->c = step->agents[FIELD_ALOFT][leader.lane[0]].a +
+                        LEAD_TIME * step->agents[FIELD_ALOFT][leader.lane[0]].b;
     }
     store_aim(step->agents[FIELD_AIM], &batch.slots, self.aim);
 }

@@ -12,8 +12,8 @@ enum {
 
 #define STIRRING_SPEED 0.05f /* m/s: one who waits, keeps a place or is on a track walks only above this */
 
-KERNEL_FN Int public_state(Body body, Vec2 velocity) {
-    Mask stirs = length_squared(velocity) > STIRRING_SPEED * STIRRING_SPEED;
+KERNEL_FN Int public_state(Body body, Real speed_squared) {
+    Mask stirs = speed_squared > STIRRING_SPEED * STIRRING_SPEED;
     Int state = pick_int(is_under_way(body), STATE_WALKING, state_of(body));
     return pick_int((body.status & (STATUS_FOLLOWING | STATUS_WAITING | STATUS_PINNED)) != 0,
                     pick_int(stirs, STATE_WALKING, STATE_STANDING), state);
@@ -53,6 +53,32 @@ KERNEL_FN Stance stance_at(const Step *step, const Self *self, Vec2 position, Re
     return stance;
 }
 
+/* The same for everybody, this share of a frame ago. */
+KERNEL_FN Stance any_stance(const Step *step, const Batch *batch, const Self *self, Vec2 position,
+                            Real heading, Real earlier) {
+    Stance stance = stance_at(step, self, position, heading);
+    if (!step->agents[FIELD_ALOFT])
+        return stance;
+    Mask flies = is_aloft(step, self);
+    Aloft aloft = load_aloft(step->agents[FIELD_ALOFT], &batch->slots);
+    Tilt tilt = load_tilt(step->agents[FIELD_TILT], &batch->slots);
+    stance.height = pick(flies, aloft.z + (aloft.past_z - aloft.z) * earlier, stance.height);
+    stance.climb = pick(flies, aloft.climb, stance.climb);
+    stance.pitch = pick(flies, tilt.pitch + (tilt.past_pitch - tilt.pitch) * earlier, stance.pitch);
+    stance.roll = pick(flies, tilt.roll + (tilt.past_roll - tilt.roll) * earlier, stance.roll);
+    return stance;
+}
+
+/* To a square metre or, from how far its neighbours reach, to a cubic one. */
+KERNEL_FN Real density_at(const Step *step, const Self *self, Real reach) {
+    Mask flies = is_aloft(step, self);
+    Real radius = splat(step->packing.density_radius);
+    return pick(flies, (float)MATES * reciprocal(4.0f / 3 * PI * reach * square(reach)),
+                all_lanes(flies)
+                    ? splat(0.0f)
+                    : to_real(count_within(step, self->motion.position, radius)) / (PI * square(radius)));
+}
+
 KERNEL_FN void pack_frame(const Step *step, const Batch *batch) {
     const Packing *packing = &step->packing;
     Self self = load_self(step, batch);
@@ -60,18 +86,16 @@ KERNEL_FN void pack_frame(const Step *step, const Batch *batch) {
     expect_quads(packing->frame + FRAME_QUADS, &row);
     Vec2 position = self.motion.position, velocity = self.motion.velocity;
     Pose pose = load_pose(step->agents[FIELD_POSE], &batch->slots);
-    Real zero = splat(0.0f), radius = splat(packing->density_radius);
-    Int labels = ROLE_INT(step, &self, group) | public_state(self.body, velocity) << 16 |
+    Stance stance = any_stance(step, batch, &self, position, pose.heading, splat(0.0f));
+    Int labels = ROLE_INT(step, &self, group) |
+                 public_state(self.body, length_squared(velocity) + square(stance.climb)) << 16 |
                  (Int)(random_bits(step->seed, self.body.id, 4) & 0xff000000u);
     Int since = step->agents[FIELD_SCRIPT] ? load_script(step->agents[FIELD_SCRIPT], &batch->slots).since
                                            : splat_int(0);
-    Stance stance = stance_at(step, &self, position, pose.heading);
     LaneQuad place = {position.x, position.y, stance.height, pose.heading},
              pace = {velocity.x, velocity.y, stance.climb, pose.gait};
     LaneQuad person = {self.body.radius,
-                       packing->density_radius > 0.0f
-                           ? to_real(count_within(step, position, radius)) / (PI * square(radius))
-                           : zero,
+                       packing->density_radius > 0.0f ? density_at(step, &self, pose.reach) : splat(0.0f),
                        from_bits(self.body.id), from_bits(labels)};
     LaneQuad manner = {stance.pitch, stance.roll, from_bits(ROLE_INT(step, &self, clip)),
                        to_real((int32_t)step->tick - since) / step->inverse_dt};

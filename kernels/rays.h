@@ -9,7 +9,9 @@
 
 typedef enum HitKind {
     HIT_WALL,
-    HIT_AGENT
+    HIT_AGENT,
+    HIT_HUNTER,
+    HIT_FOOD
 } HitKind;
 
 enum {
@@ -87,6 +89,16 @@ KERNEL_FN void hit_wall(const Eye *eye, const Wall *wall, Int *hits) {
     }
 }
 
+KERNEL_FN HitKind kind_of(const Step *step, const Quad *body) {
+    if (step->wild.hunter_count + step->wild.food_count == 0)
+        return HIT_AGENT;
+    int32_t role;
+    memcpy(&role, &body->c, sizeof role);
+    return step->roles[role].diet.is_food     ? HIT_FOOD
+           : step->roles[role].diet.prey >= 0 ? HIT_HUNTER
+                                              : HIT_AGENT;
+}
+
 KERNEL_FN void hit_agents(const Step *step, const Eye *eye, Int own, Int *hits) {
     const Quad *motions = step->agents[FIELD_MOTION], *bodies = step->agents[FIELD_BODY];
     for (int32_t class_index = 0; class_index < step->grid.class_count; class_index++) {
@@ -99,10 +111,12 @@ KERNEL_FN void hit_agents(const Step *step, const Eye *eye, Int own, Int *hits) 
                 if (!any_lane(near))
                     continue;
                 Quad motion = motions[slot];
-                hit_disc(eye, near,
-                         into_frame(vec2(motion.a - eye->position.x, motion.b - eye->position.y), eye->axis),
-                         bodies[slot].a + eye->half_width,
-                         hit_details(eye, HIT_AGENT, vec2(splat(motion.c), splat(motion.d))), hits);
+                hit_disc(
+                    eye, near,
+                    into_frame(vec2(motion.a - eye->position.x, motion.b - eye->position.y), eye->axis),
+                    bodies[slot].a + eye->half_width,
+                    hit_details(eye, kind_of(step, &bodies[slot]), vec2(splat(motion.c), splat(motion.d))),
+                    hits);
             }
     }
 }

@@ -12,6 +12,14 @@ KERNEL_FN void remember_poses(const Step *step, const Batch *batch) {
     Past past = {load_motion(step->agents[FIELD_MOTION], &batch->slots).position,
                  load_pose(step->agents[FIELD_POSE], &batch->slots).heading, splat(1.0f)};
     store_past(step->agents[FIELD_PAST], &batch->slots, past);
+    if (!step->agents[FIELD_ALOFT])
+        return;
+    Aloft aloft = load_aloft(step->agents[FIELD_ALOFT], &batch->slots);
+    Tilt tilt = load_tilt(step->agents[FIELD_TILT], &batch->slots),
+         same = {tilt.pitch, tilt.roll, tilt.pitch, tilt.roll};
+    aloft.past_z = aloft.z;
+    store_aloft(step->agents[FIELD_ALOFT], &batch->slots, aloft);
+    store_tilt(step->agents[FIELD_TILT], &batch->slots, same);
 }
 
 /* One quad of each lane's row. The row after all slots stands for one who is hidden. */
@@ -40,7 +48,7 @@ KERNEL_FN void put_quads(const Step *step, float *buffer, ptrdiff_t pitch, const
 
 /* The agent's front, left and up, scaled by its size. */
 KERNEL_FN void put_axes(const Step *step, const Slots *rows, Real heading, Stance stance, Real size) {
-    bool tilts = step->terrain.heights != NULL;
+    bool tilts = step->terrain.heights || step->agents[FIELD_ALOFT];
     Vec2 front = direction_at(heading), level = vec2(splat(1.0f), splat(0.0f));
     Vec2 pitch = scale(tilts ? direction_at(stance.pitch) : level, size),
          roll = tilts ? direction_at(stance.roll) : level;
@@ -59,15 +67,22 @@ KERNEL_FN void read_frame(const Step *step, const Batch *batch) {
     const Reading *reading = &step->reading;
     Self self = load_self(step, batch);
     Slots rows = to_slots(row_of(step, self.body.id)), ids = to_slots(self.body.id);
+#if LANES > 1
+    for (int lane = 0; reading->matrices && lane < LANES; lane++) /* so that the rows' misses overlap */
+        for (int word = 0; word < 16; word += 15)
+            __builtin_prefetch(reading->matrices + (ptrdiff_t)rows.lane[lane] * reading->matrix_pitch + word,
+                               1);
+#endif
     Vec2 position = self.motion.position;
     Real heading = load_pose(step->agents[FIELD_POSE], &batch->slots).heading;
+    Real share = splat(0.0f);
     if (reading->earlier > 0.0f) {
         Past past = load_past(step->agents[FIELD_PAST], &batch->slots);
-        Real share = reading->earlier * past.known;
+        share = reading->earlier * past.known;
         position = add_scaled(position, subtract(past.position, position), share);
         heading = wrap_angle(heading + wrap_angle(past.heading - heading) * share);
     }
-    Stance stance = stance_at(step, &self, position, heading);
+    Stance stance = any_stance(step, batch, &self, position, heading, share);
     LaneQuad place = {position.x, position.y, stance.height, splat(1.0f)};
     if (reading->positions)
         put_quads(step, reading->positions, reading->position_pitch, &rows, place, false);

@@ -1,13 +1,18 @@
 /* How an agent behaves at present. Each group has a role, and one more for each of its states. */
 #pragma once
 
-#include "lanes.h"
+#include "flocking.h"
 
 #define MODEL_LIST(X)                                                                                        \
     X(orca, ORCA, "Settings of that model: optimal reciprocal collision avoidance.")                         \
     X(social_force, SOCIAL_FORCE, "Settings of that model: Helbing's social forces.")                        \
     X(data_driven, DATA_DRIVEN, "Settings of that model: the best of many recorded velocities.")             \
-    X(orca_policy, ORCA_POLICY, "Settings of that model: a network's wish, kept safe by ORCA.")
+    X(orca_policy, ORCA_POLICY, "Settings of that model: a network's wish, kept safe by ORCA.")              \
+    X(boids, BOIDS, "Settings of that model: Reynolds's flocks, schools and herds.")                         \
+    X(swarm_rules, SWARM_RULES, "Settings of that model: a swarm that follows a leader by three zones.")     \
+    X(swarm_policy, SWARM_POLICY, "Settings of that model: the same swarm, steered by a network.")           \
+    X(forager_policy, FORAGER_POLICY, "Settings of that model: a network that finds food and flees.")        \
+    X(pso, PSO, "Settings of that model: particle swarm optimisation.")
 
 #define MODEL_ID(name, ID, help) MODEL_##ID,
 typedef enum Model {
@@ -61,7 +66,8 @@ typedef enum Errand {
     ERRAND_FORMATION,
     ERRAND_CHASE,
     ERRAND_FLEE,
-    ERRAND_TRACK
+    ERRAND_TRACK,
+    ERRAND_HUNT
 } Errand;
 
 typedef struct Role {
@@ -96,4 +102,7 @@ typedef struct Role {
     float relaxation_time, rear_weight;                             /* s; 0 to 1 */
     int32_t policy;                                                 /* which of the scene's; -1 without one */
     Sampling sampling;
+    Flight flight;
+    Flocking flocking;
+    Diet diet;
 } Role;

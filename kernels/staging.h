@@ -8,13 +8,15 @@
 typedef struct Track {
     int32_t first_key, key_count;
     int32_t first_opening, opening_count; /* keys whose first two words are when a gate opens and closes */
+    int32_t rises;                        /* its keys hold a z in place of the angle */
 } Track;
 
-/* A mark is where a track is in this step: a Motion, then a Bearing, then a Presence. */
+/* A mark is where a track is in this step: a Motion, then a Bearing, a Presence, and its z and climb. */
 enum {
-    MARK_QUADS = 3,
+    MARK_QUADS = 4,
     MARK_BEARING = 1,
-    MARK_PRESENCE = 2
+    MARK_PRESENCE = 2,
+    MARK_HEIGHT = 3
 };
 
 /* An obstacle on a track. Its walls and its box are about its mark. */
@@ -29,6 +31,9 @@ typedef struct Mover {
 typedef struct Leg {
     float x, y, across_x, across_y, radius;
     float wait_low, wait_high; /* s; with none, agents pass without stopping */
+    float speeds[2];           /* on the way there; zeros leave it as it is */
+    float heights[2];          /* for those aloft; the group's unless they are given */
+    int32_t has_height;
 } Leg;
 
 /* What an agent is about to do: one of these, or take a role. */
@@ -59,6 +64,7 @@ typedef struct Watch {
 typedef struct Person {
     float x, y, velocity_x, velocity_y, goal_x, goal_y;
     float radius, speed, max_speed, heading;
+    float z;
     int32_t id;
     uint16_t group;
     uint8_t state;

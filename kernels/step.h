@@ -23,6 +23,10 @@ typedef enum Field {
     FIELD_SCRIPT,
     FIELD_ORDER,
     FIELD_PAST,
+    FIELD_ALOFT,
+    FIELD_TILT,
+    FIELD_LIFE,
+    FIELD_BEST,
     FIELD_COUNT
 } Field;
 
@@ -36,13 +40,14 @@ enum {
 };
 
 /* The spatial hash. Cell (column, row) has the key (row * row_stride + column) modulo cell_count, so memory
- * follows the agents and not the extent of the world. Each size class has its own block of keys. */
+ * follows the agents and not the extent of the world. Each size class has its own block of keys. In space a
+ * cell is as deep as it is high, and adds layer * layer_stride. */
 typedef struct Grid {
     int32_t *cell_start; /* first slot of each key; then of the departed, which is the living count */
     int32_t *keys, *ranks;
     float inverse_width, inverse_height; /* 1/m */
     int32_t cell_count;                  /* a power of two */
-    int32_t row_stride;
+    int32_t row_stride, layer_stride;
     int32_t class_count;
     float class_radius[MAX_SIZE_CLASSES]; /* the largest radius in each class */
 } Grid;
@@ -131,11 +136,13 @@ typedef struct Step {
     float dt, inverse_dt;
     float search_margin; /* m by which a neighbourhood may grow in a step before it is searched twice */
     const Role *roles;
-    Grid grid;
+    Grid grid, air; /* the second has no cells unless somebody is aloft */
     Lists neighbors, near_walls;
     Walls walls;
     Navigation navigation;
     Terrain terrain;
+    Space space;
+    Wild wild;
     Staging staging;
     Samples samples;
     Tile tile;
@@ -155,6 +162,19 @@ KERNEL_FN bool is_look_due(const Step *step) {
     return step->tick % step->ticks_a_look == 0;
 }
 
+KERNEL_FN int32_t first_air_key(const Step *step) {
+    return step->grid.class_count * step->grid.cell_count;
+}
+
+/* Of those who have left. */
+KERNEL_FN int32_t last_key(const Step *step) {
+    return first_air_key(step) + 2 * step->air.cell_count;
+}
+
+KERNEL_FN int32_t grounded_count(const Step *step) {
+    return step->grid.cell_start[first_air_key(step)];
+}
+
 KERNEL_FN int32_t living_count(const Step *step) {
-    return step->grid.cell_start[(ptrdiff_t)step->grid.class_count * step->grid.cell_count];
+    return step->grid.cell_start[last_key(step)];
 }

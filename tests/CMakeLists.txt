@@ -18,8 +18,10 @@ endforeach()
 list(TRANSFORM PARTS PREPEND unit_)
 
 # The sixteen-lane code on portable intrinsics, so that it is tested on processors without AVX-512 too.
-# It is slow to compile, so the sanitized build leaves it to the plain one.
-if(NOT THRONG_SANITIZE)
+# It is slow to compile, so it is left out where the real one runs, and by the sanitized build.
+include(CheckCSourceRuns)
+check_c_source_runs("int main(void) { return !__builtin_cpu_supports(\"avx512dq\"); }" RUNS_AVX512)
+if(NOT THRONG_SANITIZE AND NOT RUNS_AVX512)
     add_variant(portable512 -DTHRONG_LANES_AVX512 "-DTHRONG_INTRINSICS=<simde/x86/avx512.h>"
                 -DSIMDE_ENABLE_NATIVE_ALIASES -DTHRONG_QUICK_BUILD -O1 -Wno-psabi)
     target_include_directories(variant_portable512 SYSTEM PRIVATE ${SIMDE_INCLUDE})

@@ -7,10 +7,11 @@ import json
 import sys
 from pathlib import Path
 
+ARM = "aarch64-linux-gnu"
 ELSEWHERE = {
     "src/absent/libraries.c": "",
     "src/backend/cuda/absent.c": "",
-    "src/backend/cpu/variant.c": "--target=aarch64-linux-gnu -isystem /usr/aarch64-linux-gnu/include -DTHRONG_LANES_NEON",
+    "src/backend/cpu/variant.c": f"--target={ARM} -isystem /usr/{ARM}/include -DTHRONG_LANES_NEON",
     "src/base/windows/system.c": "--target=x86_64-w64-mingw32",
 }
 

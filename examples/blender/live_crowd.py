@@ -25,7 +25,8 @@ def add_instancer() -> Any:
     tree = bpy.data.node_groups.new("Crowd", "GeometryNodeTree")
     for side in "INPUT", "OUTPUT":
         tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
-    kinds = "NodeGroupInput NodeGroupOutput GeometryNodeMeshCube GeometryNodeTransform GeometryNodeInstanceOnPoints"
+    kinds = "NodeGroupInput NodeGroupOutput GeometryNodeMeshCube GeometryNodeTransform"
+    kinds += " GeometryNodeInstanceOnPoints"
     start, end, figure, raised, instances = map(tree.nodes.new, kinds.split())
     heading, turn = map(tree.nodes.new, ("GeometryNodeInputNamedAttribute", "ShaderNodeCombineXYZ"))
     figure.inputs["Size"].default_value = (0.25, 0.45, 1.7)
@@ -48,7 +49,7 @@ class LiveCrowd:
         self.frame, self.snapshots = 0, {0: world.save()}
 
     def goal_at(self, frame: int) -> list[float]:
-        """A scrub passes frames that Blender does not evaluate, so an animated goal is read from its curves."""
+        """A scrub passes frames that Blender does not evaluate, so a keyed goal is read from its curves."""
         place = list(self.goal.location)
         action = self.goal.animation_data and self.goal.animation_data.action
         for curve in action.fcurves if action else ():

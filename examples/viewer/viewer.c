@@ -5,7 +5,11 @@
 
 #include "draw.h"
 
-#define KEYS "click: move the goal; right drag: pan; wheel: zoom; space: pause; F: fit; R: restart; Esc: quit"
+#define KEYS                                                                                                 \
+    "click: move the goal; right drag: pan; wheel: zoom; space: pause; F: fit; R: restart; Esc: quit\n"      \
+    "arrows: steer the first agent, who leads a swarm; W and S: its speed"
+#define KEY_TURN 0.07 /* rad and m/s for each press or repeat, as in Wang et al. 2022, Eq. 1 */
+#define KEY_SPEED 0.1
 
 typedef struct Viewer {
     SDL_Window *window;
@@ -18,7 +22,8 @@ typedef struct Viewer {
     int32_t *ids, wall_count;
     double (*goals)[2];
     SDL_FPoint goal;
-    bool has_goal, paused, closed;
+    double speed, heading, pitch; /* that the keys have given the leader */
+    bool steers, has_goal, paused, closed;
     ThrongError error;
 } Viewer;
 
@@ -38,11 +43,33 @@ static bool send_everybody(Viewer *viewer, SDL_FPoint goal) {
         viewer->goals[n][1] = viewer->info.origin[1] + goal.y;
     }
     viewer->goal = goal;
+    viewer->steers = false;
     viewer->has_goal = throng_world_set_goals(viewer->world, viewer->frame.count, viewer->ids,
                                               viewer->goals[0], &viewer->error);
     if (!viewer->has_goal)
         fprintf(stderr, "%s\n", viewer->error.message);
     return viewer->has_goal || viewer->error.status == THRONG_BAD_INPUT;
+}
+
+static bool steer_leader(Viewer *viewer, int faster, int left, int up) {
+    if (!look(viewer))
+        return false;
+    if (viewer->frame.count == 0)
+        return true;
+    const ThrongAgent *leader = viewer->frame.agents;
+    if (!viewer->steers) {
+        viewer->speed = hypotf(hypotf(leader->velocity[0], leader->velocity[1]), leader->velocity[2]);
+        viewer->heading = leader->heading;
+        viewer->pitch = leader->pitch;
+    }
+    viewer->steers = true;
+    viewer->speed = fmin(fmax(viewer->speed + KEY_SPEED * faster, 0), 100);
+    viewer->heading += KEY_TURN * left;
+    viewer->pitch = fmin(fmax(viewer->pitch + KEY_TURN * up, -1.5), 1.5);
+    double level = viewer->speed * cos(viewer->pitch);
+    const double velocity[] = {level * cos(viewer->heading), level * sin(viewer->heading),
+                               viewer->speed * sin(viewer->pitch)};
+    return throng_world_set_velocities_3d(viewer->world, 1, &leader->id, velocity, &viewer->error);
 }
 
 static void zoom_about_pointer(View *view, int steps) {
@@ -68,7 +95,12 @@ static bool respond(Viewer *viewer, const SDL_Event *event) {
                                     view->center.y + (float)event->motion.yrel / view->zoom};
     if (event->type == SDL_MOUSEBUTTONDOWN && event->button.button == SDL_BUTTON_LEFT)
         return send_everybody(viewer, on_ground(view, event->button.x, event->button.y));
+    int faster = (key == SDLK_w) - (key == SDLK_s), left = (key == SDLK_LEFT) - (key == SDLK_RIGHT),
+        up = (key == SDLK_UP) - (key == SDLK_DOWN);
+    if (faster || left || up)
+        return steer_leader(viewer, faster, left, up);
     viewer->has_goal &= key != SDLK_r;
+    viewer->steers &= key != SDLK_r;
     return key != SDLK_r || throng_world_restore(viewer->world, viewer->start, &viewer->error);
 }
 

@@ -1,4 +1,4 @@
-/* Throng's tools for making and judging what shots use: recordings, sample sets and policies.
+/* Throng's tools for making and judging what shots use: recordings, sample sets, policies and casts.
  * The conventions are those of throng.h, which is all that a renderer needs. */
 #ifndef THRONG_STUDIO_H
 #define THRONG_STUDIO_H
@@ -110,17 +110,17 @@ typedef struct ThrongTrainingProgress {
     size_t size;
     int32_t iteration, iterations;
     int64_t decisions;
-    double reward, pace,
-        finished; /* means: a decision's reward; its progress, from 0 to 1; the share who arrived */
+    double reward, pace, finished; /* means: a decision's reward; its progress, from 0 to 1; the share who
+                                      arrived. The last two are NaN but for walkers. */
 } ThrongTrainingProgress;
 
 typedef struct ThrongTrainingOptions {
     size_t size;
     const char *const *scenarios;
     int32_t scenario_count;
-    const char *network;          /* "compact" (the default) or "paper" */
+    const char *network;          /* a design that docs/policies.md names; default "compact" */
     const char *start;            /* weights to start from, in place of that */
-    const ThrongRewards *rewards; /* default: the paper's */
+    const ThrongRewards *rewards; /* of walkers; default: the paper's */
     int32_t iterations;           /* 0 writes the untrained network */
     int32_t agents;               /* to which each scenario is copied; default 128 */
     double learning_rate, noise;  /* default 3e-4, and 0.15 of an action's range */
@@ -130,6 +130,7 @@ typedef struct ThrongTrainingOptions {
     const char *curve;      /* a CSV of the progress */
     const char *checkpoint; /* saved every minute, on cancelling and at the end */
     bool resume;
+    bool without_rules; /* a swarm learns without the rule-based action generator */
     /* Returning false ends the training there. */
     bool (*progress)(void *user, const ThrongTrainingProgress *progress);
     void *user;
@@ -137,6 +138,12 @@ typedef struct ThrongTrainingOptions {
 } ThrongTrainingOptions;
 
 THRONG_API bool throng_train(const char *path, const ThrongTrainingOptions *options, ThrongError *error);
+
+/* A mean over the runs; NaN if the scenario gives no occasion for it. */
+typedef struct ThrongFigure {
+    const char *name;
+    double value;
+} ThrongFigure;
 
 /* One way of steering, over all the runs of a scenario. */
 typedef struct ThrongScore {
@@ -146,6 +153,8 @@ typedef struct ThrongScore {
     double frames;    /* until the last arrives; a run that does not finish counts as the scenario's length */
     double turning;   /* radians that an agent turns on its way */
     double roughness; /* the root mean square of its acceleration, over half seconds */
+    const ThrongFigure *figures; /* a swarm's or a forager's, in place of those three */
+    int32_t figure_count;
 } ThrongScore;
 
 typedef struct ThrongEvaluationOptions {
@@ -159,10 +168,44 @@ typedef struct ThrongEvaluationOptions {
     void *user;
 } ThrongEvaluationOptions;
 
-/* Scores a straight walk, textbook ORCA, the policy, the same network untrained, and the default orca
- * model. */
+/* Scores a straight walk, textbook ORCA, the policy, the same network untrained, and the default orca model.
+ * For a swarm or foragers it scores the rules or boids, the policy, and that untrained. */
 THRONG_API bool throng_evaluate(const char *scenario, const ThrongEvaluationOptions *options,
                                 ThrongError *error);
+
+/* ---- Casts: many bodies from one ---- */
+
+typedef struct ThrongGeneration {
+    size_t size;
+    int32_t number, count;
+    double best_fitness, mean_fitness;
+    double variety; /* the standard deviation of a section's scale, on average */
+} ThrongGeneration;
+
+typedef struct ThrongCastOptions {
+    size_t size;
+    int32_t count;          /* default 24, or as many as the earlier cast has */
+    int32_t generations;    /* 0 keeps the first, random one */
+    double range;           /* a section is scaled by up to 1 + this; default 0.4 */
+    int32_t favorite;       /* from 1: go on from an earlier cast, with this member as the best */
+    int32_t sections;       /* along the longest part of an OBJ mesh; default 12 */
+    const char *from;       /* that cast's folder; default: the same one */
+    double meters_per_unit; /* of OBJ files; default 1 */
+    double radius;          /* of the agent whom the body fits; default: the body's own, or 0.25 */
+    bool z_up;              /* OBJ files have z up, and not y */
+    bool every_sheet;       /* a contact sheet of each generation, and not only of the last */
+    bool fixed_rates;       /* of crossover and mutation */
+    uint32_t seed;
+    int32_t threads;
+    /* Returning false makes that generation the last. */
+    bool (*progress)(void *user, const ThrongGeneration *generation);
+    void *user;
+    ThrongListener listener;
+} ThrongCastOptions;
+
+/* The body is a JSON file of curves, an OBJ mesh, or "shark", "bird" or "person". */
+THRONG_API bool throng_vary(const char *body, const char *folder, const ThrongCastOptions *options,
+                            ThrongError *error);
 
 #ifdef __cplusplus
 }

@@ -228,7 +228,7 @@ typedef struct ThrongAgent {
     float velocity[3];
     float gait; /* cycles walked so far */
     float radius;
-    float density; /* agents a square metre round it, if asked for */
+    float density; /* agents a square metre round it, or aloft a cubic one; if asked for */
     int32_t id;
     uint16_t group;
     uint8_t state;     /* a ThrongState */
@@ -304,6 +304,10 @@ THRONG_API bool throng_world_set_goals(ThrongWorld *world, int32_t count, const 
 /* They keep to these as far as others, walls and max_speed allow. */
 THRONG_API bool throng_world_set_velocities(ThrongWorld *world, int32_t count, const int32_t *ids,
                                             const double *velocities, ThrongError *error);
+
+/* The same with x, y, z for each. Those on the ground take no notice of z. */
+THRONG_API bool throng_world_set_velocities_3d(ThrongWorld *world, int32_t count, const int32_t *ids,
+                                               const double *velocities, ThrongError *error);
 
 /* Each keeps an offset, forward and left, from the agent whose id is its leader. */
 THRONG_API bool throng_world_set_leaders(ThrongWorld *world, int32_t count, const int32_t *ids,

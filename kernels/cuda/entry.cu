@@ -1,21 +1,26 @@
 /* The CUDA entry point of every kernel: a thread is a lane. */
-#include "../kernels.h"
+#include "../crowd_kernels.h"
+#include "../flock_kernels.h"
 #include "sort.cuh"
 
 KERNEL_FN int32_t thread_slot(void) {
     return (int32_t)(blockIdx.x * BLOCK_THREADS + threadIdx.x);
 }
 
+KERNEL_FN bool has_work(const Step *step, Extent extent) {
+    return thread_slot() >= extent_start(step, extent) && thread_slot() < extent_end(step, extent);
+}
+
 #define SINGLE_ENTRY(name, extent)                                                                           \
     ENTRY_POINT(name, Step, step) {                                                                          \
-        if (thread_slot() < extent_size(&step, EXTENT_##extent))                                             \
+        if (has_work(&step, EXTENT_##extent))                                                                \
             name(&step, thread_slot());                                                                      \
     }
 
 #define BATCH_ENTRY(name, extent)                                                                            \
     ENTRY_POINT(name, Step, step) {                                                                          \
         Batch batch = single_batch(thread_slot());                                                           \
-        if (thread_slot() < extent_size(&step, EXTENT_##extent))                                             \
+        if (has_work(&step, EXTENT_##extent))                                                                \
             name(&step, &batch);                                                                             \
     }
 
@@ -29,7 +34,7 @@ KERNEL_FN int32_t thread_slot(void) {
             queued = 0;                                                                                      \
         __syncthreads();                                                                                     \
         Batch batch = single_batch(thread_slot());                                                           \
-        if (thread_slot() < extent_size(&step, EXTENT_##extent) && name(&step, &batch))                      \
+        if (has_work(&step, EXTENT_##extent) && name(&step, &batch))                                         \
             queue[atomic_add(&queued, 1)] = thread_slot();                                                   \
         __syncthreads();                                                                                     \
         if ((int32_t)threadIdx.x < queued) {                                                                 \

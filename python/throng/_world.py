@@ -141,8 +141,10 @@ class World(Handle):
         _abi.call("world_set_goals", self, len(ids), ids, rows(goals, len(ids), 2))
 
     def set_velocities(self, ids: ArrayLike, velocities: ArrayLike) -> None:
-        ids = whole_numbers(ids)
-        _abi.call("world_set_velocities", self, len(ids), ids, rows(velocities, len(ids), 2))
+        """Each is x and y or, for those aloft, x, y and z."""
+        ids, axes = whole_numbers(ids), 3 if np.shape(velocities)[-1:] == (3,) else 2
+        name = "world_set_velocities_3d" if axes == 3 else "world_set_velocities"
+        _abi.call(name, self, len(ids), ids, rows(velocities, len(ids), axes))
 
     def set_leaders(self, ids: ArrayLike, leaders: ArrayLike, offsets: ArrayLike) -> None:
         ids = whole_numbers(ids)

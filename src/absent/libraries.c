@@ -15,6 +15,11 @@ Scenario *read_copies(const Source *source, const char *text, const char *const 
     return NULL;
 }
 
+bool cast_prototypes(SceneBuild *build, Group *group) {
+    (void)group;
+    return lacks(build->source.error, "read a cast");
+}
+
 bool read_image(const Source *source, bool coverage, Image *image) {
     (void)coverage, (void)image;
     return lacks(source->error, "read an image");

@@ -68,10 +68,11 @@ static void send_commands(LiveCall *live, const Command *commands, int32_t count
                                               : "has left, or has not entered yet");
 }
 
-static void set_values(Command *commands, int32_t count, const double *values) {
+static void set_values(Command *commands, int32_t count, const double *values, ptrdiff_t axes) {
     for (ptrdiff_t n = 0; n < count; n++) {
-        commands[n].x = (float)values[2 * n];
-        commands[n].y = (float)values[2 * n + 1];
+        commands[n].x = (float)values[axes * n];
+        commands[n].y = (float)values[axes * n + 1];
+        commands[n].z = axes > 2 ? (float)values[axes * n + 2] : 0;
     }
 }
 
@@ -87,7 +88,9 @@ bool throng_world_remove_agents(ThrongWorld *world, int32_t count, const int32_t
 static float widest_walker(const ThrongScene *scene) {
     float radius = 0;
     for (const Crew *crew = scene->crews; crew < scene->crews + scene->scenario->groups.count; crew++)
-        radius = crew->top_speed > 0 ? maximum(radius, crew->largest_radius) : radius;
+        radius = crew->top_speed > 0 && !scene->roles[crew - scene->crews].flight.aloft
+                     ? maximum(radius, crew->largest_radius)
+                     : radius;
     return radius;
 }
 
@@ -100,7 +103,8 @@ bool throng_world_set_goals(ThrongWorld *world, int32_t count, const int32_t *id
         float radius = widest_walker(world->scene);
         for (ptrdiff_t n = 0; n < count; n++) {
             Vec2 goal = local_point(world->scene, (Point){goals[2 * n], goals[2 * n + 1]});
-            make_standable(world->scene, &goal, radius);
+            if (radius > 0)
+                make_standable(world->scene, &goal, radius);
             commands[n].x = goal.x;
             commands[n].y = goal.y;
         }
@@ -109,17 +113,27 @@ bool throng_world_set_goals(ThrongWorld *world, int32_t count, const int32_t *id
     return leave_live(&live, error);
 }
 
-bool throng_world_set_velocities(ThrongWorld *world, int32_t count, const int32_t *ids,
-                                 const double *velocities, ThrongError *error) {
+static bool set_velocities(ThrongWorld *world, const char *name, int32_t count, const int32_t *ids,
+                           const double *velocities, int64_t axes, ThrongError *error) {
     LiveCall live;
     Command *commands =
-        enter_live(&live, world, __func__) ? address_commands(&live, ORDER_MOVE, count, ids) : NULL;
+        enter_live(&live, world, name) ? address_commands(&live, ORDER_MOVE, count, ids) : NULL;
     if (commands && is_given(&live, count, velocities, "velocities") &&
-        check_values(&live.source, "velocities", velocities, 2 * (int64_t)count, -MAX_SPEED, MAX_SPEED)) {
-        set_values(commands, count, velocities);
+        check_values(&live.source, "velocities", velocities, axes * count, -MAX_SPEED, MAX_SPEED)) {
+        set_values(commands, count, velocities, axes);
         send_commands(&live, commands, count);
     }
     return leave_live(&live, error);
+}
+
+bool throng_world_set_velocities(ThrongWorld *world, int32_t count, const int32_t *ids,
+                                 const double *velocities, ThrongError *error) {
+    return set_velocities(world, __func__, count, ids, velocities, 2, error);
+}
+
+bool throng_world_set_velocities_3d(ThrongWorld *world, int32_t count, const int32_t *ids,
+                                    const double *velocities, ThrongError *error) {
+    return set_velocities(world, __func__, count, ids, velocities, 3, error);
 }
 
 bool throng_world_set_leaders(ThrongWorld *world, int32_t count, const int32_t *ids, const int32_t *leaders,
@@ -137,7 +151,7 @@ bool throng_world_set_leaders(ThrongWorld *world, int32_t count, const int32_t *
         commands[n].leader = leaders[n];
     }
     if (ok) {
-        set_values(commands, count, offsets);
+        set_values(commands, count, offsets, 2);
         send_commands(&live, commands, count);
     }
     return leave_live(&live, error);
@@ -160,7 +174,8 @@ static bool check_newcomers(LiveCall *live, int32_t group, const ThrongCrowd *cr
     if (crowd->count > MAX_AGENTS - live->world->core.id_count)
         return refuse_in(source, "a world gives out at most %d ids; make a new one", MAX_AGENTS);
     for (int32_t n = 0; n < crowd->count; n++)
-        if (solid_at(&scene->ground, local_point(scene, recruit_from(crowd, n).position)) != ON_OPEN_GROUND)
+        if ((scene->roles[group].flight.aloft ? tall_solid_at : solid_at)(
+                &scene->ground, local_point(scene, recruit_from(crowd, n).position)) != ON_OPEN_GROUND)
             return refuse_in(source, "positions: point %d is not on open ground; move it", n);
     return true;
 }

@@ -2,8 +2,10 @@
 #include <stdio.h>
 
 #include "api/call.h"
+#include "cast/cast_file.h"
 #include "io/recordings/recording.h"
 #include "learn/learn.h"
+#include "scene/scenario.h"
 
 bool throng_measure(const char *path, const ThrongMeasureOptions *options, ThrongMeasurement *result,
                     ThrongError *error) {
@@ -106,5 +108,19 @@ bool throng_evaluate(const char *scenario, const ThrongEvaluationOptions *option
     if (REQUIRE(&call, scenario) && SIZED(&call, options) && REQUIRE(&call, own.report) &&
         ALL_GIVEN(&call, own.overrides, own.override_count))
         evaluate_policy(scenario, &own, &call.error);
+    return end_call(&call, error);
+}
+
+bool throng_vary(const char *body, const char *folder, const ThrongCastOptions *options, ThrongError *error) {
+    Call call = begin_call();
+    ThrongCastOptions own = THRONG_INIT(ThrongCastOptions);
+    copy_members(&own, options);
+    if (REQUIRE(&call, body) && REQUIRE(&call, folder) && SIZED(&call, options) &&
+        WITHIN(&call, own.count, 0, MAX_CAST) && WITHIN(&call, own.generations, 0, 1e6) &&
+        WITHIN(&call, own.range, 0, 3) && WITHIN(&call, own.favorite, 0, MAX_CAST) &&
+        WITHIN(&call, own.sections, 0, 64) &&
+        (own.meters_per_unit == 0 || WITHIN(&call, own.meters_per_unit, 1e-6, 1e6)) &&
+        (own.radius == 0 || WITHIN(&call, own.radius, MIN_RADIUS, MAX_RADIUS)))
+        vary_body(body, folder, &own, &call.error);
     return end_call(&call, error);
 }

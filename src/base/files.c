@@ -103,20 +103,30 @@ const char *hidden_beside(Arena *arena, const char *path, const char *suffix, Th
                        suffix);
 }
 
-bool write_whole_file(const char *path, void (*write)(Sink *sink, const void *context), const void *context,
-                      ThrongError *error) {
+static bool write_through_spare(const char *path, void (*write)(Sink *sink, const void *context),
+                                const void *context, bool to_disk, ThrongError *error) {
     Arena arena = {0};
     const char *target = writable_path(&arena, path, error),
                *spare = target ? hidden_beside(&arena, target, "partial", error) : NULL;
-    Sink sink = {.name = path, .summed = true, .error = error};
+    Sink sink = {.name = path, .summed = to_disk, .error = error};
     if (spare && sink_create(&sink, spare)) {
         write(&sink, context);
-        if (sink_close(&sink, true) && !replace_file(spare, target))
+        if (sink_close(&sink, to_disk) && !replace_file(spare, target))
             set_file_error(error, THRONG_FAILED, path, "write it");
         remove_file(spare);
     }
     arena_free(&arena);
     return sink_ok(&sink);
+}
+
+bool write_whole_file(const char *path, void (*write)(Sink *sink, const void *context), const void *context,
+                      ThrongError *error) {
+    return write_through_spare(path, write, context, true, error);
+}
+
+bool write_file_unsynced(const char *path, void (*write)(Sink *sink, const void *context),
+                         const void *context, ThrongError *error) {
+    return write_through_spare(path, write, context, false, error);
 }
 
 bool duplicate_file(const char *from, const char *to, const char *spare, ThrongError *error) {

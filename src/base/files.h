@@ -42,6 +42,10 @@ const char *hidden_beside(Arena *arena, const char *path, const char *suffix, Th
 bool write_whole_file(const char *path, void (*write)(Sink *sink, const void *context), const void *context,
                       ThrongError *error);
 
+/* The same, without a checksum or a wait for the disk. */
+bool write_file_unsynced(const char *path, void (*write)(Sink *sink, const void *context),
+                         const void *context, ThrongError *error);
+
 /* Gives a file's contents a second name in one step, by a hard link or else a copy. `spare` is a free
  * name. */
 bool duplicate_file(const char *from, const char *to, const char *spare, ThrongError *error);

@@ -159,8 +159,8 @@ int bench_command(const Command *command, char **arguments) {
     const char *trial = TRIAL_NAMES[0];
     double threads = 0, frames = 0;
     const Option options[] = {
-        {"--scene", .value = "NAME", .help = "without a scenario: plaza (default), textbook, city or mixed",
-         .text = &trial},
+        {"--scene", .value = "NAME",
+         .help = "without a scenario: plaza (default), textbook, city, mixed or flock", .text = &trial},
         {"--agents", .value = "N,N,...", .help = "its sizes (default 1000,10000,100000,1000000)",
          .numbers = &sizes, .low = 16, .high = 5e7, .whole = true},
         {"--backend", .value = "NAME", .help = "only this one; may be repeated", .texts = &backends},
@@ -172,8 +172,8 @@ int bench_command(const Command *command, char **arguments) {
     const char *path = parse_options(command, arguments, options, COUNT_OF(options));
     for (int n = 0; !TRIAL_NAMES[n] || strcmp(TRIAL_NAMES[n], trial) != 0; n++)
         if (!TRIAL_NAMES[n])
-            refuse_arguments("--scene: there is no scene \"%s\"; choose plaza, textbook, city or mixed",
-                             trial);
+            refuse_arguments(
+                "--scene: there is no scene \"%s\"; choose plaza, textbook, city, mixed or flock", trial);
     bench.threads = (int32_t)threads;
     bench.frames = (int32_t)frames;
     if (!find_backends(&bench, &backends))

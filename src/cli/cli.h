@@ -50,6 +50,7 @@ int calibrate_command(const Command *command, char **arguments);
 int train_command(const Command *command, char **arguments);
 int evaluate_command(const Command *command, char **arguments);
 int policy_info_command(const Command *command, char **arguments);
+int vary_command(const Command *command, char **arguments);
 int bench_command(const Command *command, char **arguments);
 int selfcheck_command(const Command *command, char **arguments);
 int schema_command(const Command *command, char **arguments);

@@ -1,4 +1,5 @@
 /* throng train, throng evaluate and throng policy info */
+#include <math.h>
 #include <stdlib.h>
 
 #include "cli.h"
@@ -15,8 +16,9 @@ static bool show_iteration(void *user, const ThrongTrainingProgress *progress) {
     if (20LL * progress->iteration / progress->iterations !=
         20LL * (progress->iteration - 1) / progress->iterations) {
         clear_progress();
-        printf("iteration %d: %s decisions, reward %.3f, pace %.3f, %.1f%% arrived\n", progress->iteration,
-               with_commas(progress->decisions).text, progress->reward, progress->pace,
+        printf("iteration %d: %s decisions, reward %.4f", progress->iteration,
+               with_commas(progress->decisions).text, progress->reward);
+        printf(isnan(progress->pace) ? "\n" : ", pace %.3f, %.1f%% arrived\n", progress->pace,
                100 * progress->finished);
         fflush(stdout);
     }
@@ -34,7 +36,9 @@ int train_command(const Command *command, char **arguments) {
         .size = sizeof training, .progress = show_iteration, .user = &watcher, .listener = print_warnings};
     const Option options[] = {
         {"--output", "-o", "FILE", "the weights to write, as safetensors", .text = &output, .required = true},
-        {"--network", .value = "NAME", .help = "compact (default) or paper", .text = &training.network},
+        {"--network", .value = "NAME",
+         .help = "compact (default), paper, swarm, swarm_without_features, forager or wary_forager",
+         .text = &training.network},
         {"--start", .value = "FILE", .help = "weights to start from, in place of a new network",
          .text = &training.start},
         {"--iterations", .value = "N", .help = "each plays every scenario once (default 200)",
@@ -51,6 +55,8 @@ int train_command(const Command *command, char **arguments) {
         {"--steadiness", .value = "X",
          .help = "how much a change from one decision to the next costs (default 0)",
          .number = &training.steadiness, .high = 1000},
+        {"--without-rules", .help = "a swarm learns without the rule-based action generator",
+         .flag = &training.without_rules},
         {"--curve", .value = "FILE", .help = "write the learning curve as CSV", .text = &training.curve},
         {"--checkpoint", .value = "FILE", .help = "save every minute, when stopped, and at the end",
          .text = &training.checkpoint},
@@ -86,8 +92,18 @@ int train_command(const Command *command, char **arguments) {
     return EXIT_FAILED;
 }
 
+static void print_figures(bool json, const ThrongScore *score) {
+    printf(json ? "{\"name\": \"%s\", \"runs\": %d" : "  %s, over %d runs\n", score->name, score->runs);
+    for (const ThrongFigure *figure = score->figures; figure < score->figures + score->figure_count; figure++)
+        if (!isnan(figure->value))
+            printf(json ? ", \"%s\": %.4f" : "    %-18s %9.3f\n", figure->name, figure->value);
+    fputs(json ? "}\n" : "", stdout);
+}
+
 static void print_score(void *json, const ThrongScore *score) {
-    if (*(bool *)json)
+    if (score->figure_count > 0)
+        print_figures(*(bool *)json, score);
+    else if (*(bool *)json)
         printf("{\"name\": \"%s\", \"runs\": %d, \"finished\": %d, \"frames\": %.2f, \"turning\": %.4f, "
                "\"roughness\": %.4f}\n",
                score->name, score->runs, score->finished, score->frames, score->turning, score->roughness);

@@ -2,7 +2,7 @@
 #include "cli.h"
 
 enum {
-    TRIALS = 4
+    TRIALS = 5
 };
 
 /* Prints a line for one backend. False if it is present and fails or differs. */

@@ -9,7 +9,7 @@
 #define BLOCK_PITCH 20.0 /* m from one building to the next */
 #define BLOCK_SIZE 10.0
 
-const char *const TRIAL_NAMES[] = {"plaza", "textbook", "city", "mixed", NULL};
+const char *const TRIAL_NAMES[] = {"plaza", "textbook", "city", "mixed", "flock", NULL};
 
 /* Without `characters` it only counts. */
 typedef struct {
@@ -27,7 +27,7 @@ __attribute__((format(printf, 2, 3))) static void append(Text *text, const char 
 
 static void print_box(Text *out, double left, double bottom, double right, double top) {
     append(out, "\"polygon\": [[%g, %g], [%g, %g], [%g, %g], [%g, %g]]", left, bottom, right, bottom, right,
-            top, left, top);
+           top, left, top);
 }
 
 static void print_buildings(Text *out, double half) {
@@ -58,17 +58,37 @@ static void print_group(Text *out, const char *name, int index, int32_t count, d
         append(out, mixed ? "}, {\"point\": [0, %g]}]" : "}]", sign * half);
     } else {
         append(out, index < 2 ? "\"offset\": [%g, 0]" : "\"offset\": [0, %g]",
-                sign * (city ? 2 * half / (int)fmax(2 * half / BLOCK_PITCH, 1) * 5 : 2 * half));
+               sign * (city ? 2 * half / (int)fmax(2 * half / BLOCK_PITCH, 1) * 5 : 2 * half));
     }
     static const char *const variety[] = {", \"on_arrival\": \"leave\"", ", \"model\": \"social_force\"",
                                           ", \"radius\": [0.1, 0.3]", ", \"orca\": {\"max_neighbors\": 16}"};
     append(out, "}%s}",
-            mixed                           ? variety[index]
-            : strcmp(name, "textbook") == 0 ? ", \"orca\": {\"time_horizon\": 2}"
-                                            : "");
+           mixed                           ? variety[index]
+           : strcmp(name, "textbook") == 0 ? ", \"orca\": {\"time_horizon\": 2}"
+                                           : "");
+}
+
+/* A slab of boids, with a hawk and a rock in it. */
+static void print_flock(Text *out, int32_t agents) {
+    double half = cbrt(agents) + 2;
+    append(out, "{\"version\": 1, \"frames\": 0, \"obstacles\": [{\"sphere\": {\"center\": [0, 0, 10], "
+                "\"radius\": 2}}], \"groups\": [");
+    for (int hawk = 0; hawk < 1 + (agents > 1); hawk++) {
+        append(out,
+               "%s{\"model\": \"boids\", \"speed\": %d, \"max_speed\": 9, \"spawn\": {\"count\": %d, \"z\": "
+               "[5, %.0f], ",
+               hawk ? ", " : "", hawk ? 8 : 5, hawk ? 1 : agents - (agents > 1), 5 + half);
+        print_box(out, -round(half), -round(half), round(half), round(half));
+        append(out, hawk ? "}, \"goal\": {\"hunt\": {\"group\": \"group0\"}}}" : "}}");
+    }
+    append(out, "]}");
 }
 
 static void print_trial(Text *out, const char *name, int32_t agents) {
+    if (strcmp(name, "flock") == 0) {
+        print_flock(out, agents);
+        return;
+    }
     bool city = strcmp(name, "city") == 0 || strcmp(name, "mixed") == 0;
     double half = sqrt(city ? agents / 0.75 : agents) / 2;
     append(out, "{\"version\": 1, \"frames\": 0, %s",

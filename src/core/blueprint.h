@@ -23,13 +23,14 @@ typedef struct Blueprint {
     int32_t seconds_of_entries, fix_count;
     Policy policies[MAX_POLICIES];
     int32_t policy_count;
-    int32_t memory_words;                   /* of Step.memory, which starts as zeros */
-    int32_t marks_at, emitted_at, poses_at; /* places in it */
-    int32_t queue_count;                    /* exits that somebody chooses among */
-    uint32_t models, steerings;             /* a bit for each Model in use */
+    int32_t memory_words;                               /* of Step.memory, which starts as zeros */
+    int32_t marks_at, emitted_at, poses_at, beacons_at; /* places in it */
+    int32_t queue_count;                                /* exits that somebody chooses among */
+    uint32_t models, steerings;                         /* a bit for each Model in use */
     bool leaves, routes, fills_areas, attracts, scripted, cued, follows, leads,
-        has_heroes;        /* whether any group does */
-    bool live, keeps_past; /* for a host program: it gives orders; it reads between frames */
+        has_heroes;           /* whether any group does */
+    bool walks, flies, roams; /* the same */
+    bool live, keeps_past;    /* for a host program: it gives orders; it reads between frames */
 } Blueprint;
 
 /* Where a track's mark should be. */
@@ -47,6 +48,10 @@ static inline const Person *person_with_id(const Blueprint *blueprint, int32_t i
         *(blueprint->people[middle].id <= id ? &low : &high) = middle;
     }
     return &blueprint->people[low];
+}
+
+static inline bool uses_model(const Blueprint *blueprint, Model model) {
+    return blueprint->models >> model & 1;
 }
 
 /* A place for so many words in Step.memory, aligned for quads. */

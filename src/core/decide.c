@@ -52,7 +52,7 @@ static void decide_tile(Backend *backend, const Pass *pass, int32_t worker, int3
     int32_t rows =
         min_int(mind->rows, (step.count - step.tile.first_slot + TILE_GRAIN - 1) / TILE_GRAIN * TILE_GRAIN);
     step.jobs = rows;
-    backend->ops->launch(backend, KERNEL_observe, &step);
+    backend->ops->launch(backend, mind->sensor.in_space ? KERNEL_observe_swarm : KERNEL_observe, &step);
     run_layers(backend, &step, network, mind->parameters, space, rows, world->coach.watch != NULL);
     if (world->coach.watch)
         world->coach.watch(world->coach.user, &step, space,

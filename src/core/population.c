@@ -14,7 +14,7 @@ static bool uses_field(const Blueprint *blueprint, Field field) {
     case FIELD_ROUTE:
         return blueprint->routes;
     case FIELD_RECALL:
-        return blueprint->models >> MODEL_DATA_DRIVEN & 1;
+        return uses_model(blueprint, MODEL_DATA_DRIVEN);
     case FIELD_TIE:
         return blueprint->attracts;
     case FIELD_DECISION:
@@ -25,18 +25,26 @@ static bool uses_field(const Blueprint *blueprint, Field field) {
         return blueprint->live;
     case FIELD_PAST:
         return blueprint->keeps_past;
+    case FIELD_ALOFT:
+    case FIELD_TILT:
+        return blueprint->flies;
+    case FIELD_LIFE:
+        return blueprint->step.wild.hunter_count + blueprint->step.wild.food_count > 0;
+    case FIELD_BEST:
+        return uses_model(blueprint, MODEL_PSO);
     default:
         return true;
     }
 }
 
-/* No result depends on the size of the table. */
+/* No result depends on the size of the ground's table. The air's is fixed with the scene. */
 static void size_table(World *world) {
     Grid *grid = &world->step.grid;
-    for (grid->cell_count = 4096; grid->cell_count < 2.5 * world->capacity;)
+    for (grid->cell_count = 4096; world->blueprint->walks && grid->cell_count < 2.5 * world->capacity;)
         grid->cell_count *= 2;
     grid->row_stride = (int32_t)(grid->cell_count * 0.3819660112501051) | 1;
-    RENEW(world, grid->cell_start, grid->class_count * grid->cell_count + 1);
+    RENEW(world, grid->cell_start, last_key(&world->step) + 1);
+    world->step.air.cell_start = grid->cell_start ? grid->cell_start + first_air_key(&world->step) : NULL;
     for (world->step.staging.presence_words = 1; 4 * world->step.staging.presence_words <= world->capacity;)
         world->step.staging.presence_words *= 2;
 }

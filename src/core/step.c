@@ -41,13 +41,21 @@ static void take_spare(Step *step, Field field) {
     step->agents[field] = fresh;
 }
 
+static void count_keys(World *world) {
+    Step *step = &world->step;
+    BACKEND(world, zero, step->grid.cell_start, last_key(step) + 1);
+    BACKEND(world, histogram, step->grid.keys, step->count, step->grid.cell_start, step->grid.ranks);
+}
+
 void world_sort(World *world) {
     Step *step = &world->step;
-    int32_t keys = step->grid.class_count * step->grid.cell_count + 1;
     BACKEND(world, launch, KERNEL_locate, step);
-    BACKEND(world, zero, step->grid.cell_start, keys);
-    BACKEND(world, histogram, step->grid.keys, step->count, step->grid.cell_start, step->grid.ranks);
-    BACKEND(world, scan, step->grid.cell_start, keys);
+    count_keys(world);
+    if (world->blueprint->flies && step->count > AIR_CROWD) {
+        BACKEND(world, launch, KERNEL_thin_out, step);
+        count_keys(world);
+    }
+    BACKEND(world, scan, step->grid.cell_start, last_key(step) + 1);
     if (world->blueprint->policy_count > 0) {
         BACKEND(world, launch, KERNEL_list_ids, step);
         BACKEND(world, launch, KERNEL_rank_by_id, step);
@@ -58,6 +66,10 @@ void world_sort(World *world) {
 }
 
 void world_find_neighbors(World *world) {
+    if (world->blueprint->flies)
+        run(world, STAGE_NEIGHBORS, KERNEL_find_mates);
+    if (!world->blueprint->walks)
+        return;
     int32_t rows = world->step.neighbors.rows / world->step.grid.class_count;
     run(world, STAGE_NEIGHBORS,
         rows <= 10   ? KERNEL_find_10_neighbors
@@ -88,6 +100,8 @@ static void direct_agents(World *world) {
         run(world, STAGE_DIRECT, KERNEL_direct);
     if (world->blueprint->follows)
         run(world, STAGE_DIRECT, KERNEL_follow_marks);
+    if (world->blueprint->roams)
+        run(world, STAGE_DIRECT, KERNEL_roam);
     if (world->blueprint->live) {
         world_index_ids(world);
         run(world, STAGE_DIRECT, KERNEL_obey_orders);
@@ -103,14 +117,37 @@ static void navigate(World *world) {
     }
     if (blueprint->routes || blueprint->fills_areas)
         run(world, STAGE_NAVIGATE, KERNEL_plan);
-    run(world, STAGE_NAVIGATE, KERNEL_guide);
+    if (blueprint->walks)
+        run(world, STAGE_NAVIGATE, KERNEL_guide);
+    if (blueprint->flies)
+        run(world, STAGE_NAVIGATE, KERNEL_soar);
 }
 
 static void follow_policies(World *world) {
     if (world->blueprint->policy_count == 0)
         return;
     world_decide(world);
-    run(world, STAGE_POLICY, KERNEL_policy_wish);
+    end_lap(world, STAGE_POLICY);
+    if (uses_model(world->blueprint, MODEL_ORCA_POLICY))
+        run(world, STAGE_POLICY, KERNEL_policy_wish);
+}
+
+static void open_contests(World *world) {
+    BACKEND(world, zero, (int32_t *)world->step.wild.contests, contest_words(&world->step.wild));
+}
+
+static void iterate_particles(World *world) {
+    open_contests(world);
+    run(world, STAGE_WISH, KERNEL_judge_particles);
+    run(world, STAGE_WISH, KERNEL_publish_best);
+}
+
+/* Two models may share a kernel. */
+static void wish_by_models(World *world, Model first, Model end) {
+    Kernel last = KERNEL_COUNT;
+    for (Model model = first; model < end; model++)
+        if (world->blueprint->steerings >> model & 1 && model_info(model)->wish != last)
+            run(world, STAGE_WISH, last = model_info(model)->wish);
 }
 
 static void make_wishes(World *world) {
@@ -118,10 +155,11 @@ static void make_wishes(World *world) {
         run(world, STAGE_WISH, KERNEL_find_attractor);
     if (world->step.agents[FIELD_RECALL])
         run(world, STAGE_WISH, KERNEL_bend_course);
-    for (int32_t model = 0; model < MODEL_COUNT; model++)
-        if (world->blueprint->steerings >> model & 1)
-            run(world, STAGE_WISH, model_info(model)->wish);
+    wish_by_models(world, MODEL_ORCA, MODEL_BOIDS);
     follow_policies(world);
+    if (world->step.wild.swarm_count > 0 && world->step.tick % world->step.wild.ticks_an_iteration == 0)
+        iterate_particles(world);
+    wish_by_models(world, MODEL_BOIDS, MODEL_COUNT);
     if (world->step.staging.mover_count > 0)
         run(world, STAGE_WISH, KERNEL_mind_traffic);
 }
@@ -141,6 +179,33 @@ static void choose_samples(World *world) {
     run(world, STAGE_AVOID, KERNEL_avoid);
 }
 
+static void move_agents(World *world) {
+    const Blueprint *blueprint = world->blueprint;
+    if (blueprint->walks) {
+        run(world, STAGE_AVOID, KERNEL_avoid);
+        if (world->step.agents[FIELD_RECALL])
+            choose_samples(world);
+        run(world, STAGE_MOVE, KERNEL_move);
+    }
+    if (blueprint->has_heroes)
+        run(world, STAGE_MOVE, KERNEL_carry_heroes);
+    if (!blueprint->flies)
+        return;
+    run(world, STAGE_MOVE, KERNEL_fly);
+    if (blueprint->walks)
+        run(world, STAGE_MOVE, KERNEL_stay_down);
+    take_spare(&world->step, FIELD_ALOFT);
+}
+
+static void hunt_and_eat(World *world) {
+    if (!world->step.agents[FIELD_LIFE])
+        return;
+    open_contests(world);
+    run(world, STAGE_DIRECT, KERNEL_light_beacons);
+    run(world, STAGE_DIRECT, KERNEL_be_sighted);
+    run(world, STAGE_DIRECT, KERNEL_settle_contests);
+}
+
 static void take_step(World *world) {
     if (world->step.staging.mouth_count > 0)
         make_way_for_entries(world);
@@ -155,17 +220,15 @@ static void take_step(World *world) {
     } else {
         direct_agents(world);
         navigate(world);
+        if (world->coach.glance)
+            world->coach.glance(world->coach.user, &world->step);
         make_wishes(world);
-        run(world, STAGE_AVOID, KERNEL_avoid);
-        if (world->step.agents[FIELD_RECALL])
-            choose_samples(world);
-        run(world, STAGE_MOVE, KERNEL_move);
-        if (world->blueprint->has_heroes)
-            run(world, STAGE_MOVE, KERNEL_carry_heroes);
+        move_agents(world);
     }
     take_spare(&world->step, FIELD_MOTION);
-    world_sort(world);
     world->step.tick++;
+    hunt_and_eat(world);
+    world_sort(world);
 }
 
 void world_set_out(World *world) {
@@ -176,7 +239,11 @@ void world_set_out(World *world) {
     run(world, STAGE_NAVIGATE, KERNEL_set_out);
     if (world->blueprint->follows)
         run(world, STAGE_DIRECT, KERNEL_follow_marks);
+    if (world->blueprint->roams)
+        run(world, STAGE_DIRECT, KERNEL_roam);
     run(world, STAGE_NAVIGATE, KERNEL_face_the_way);
+    if (world->blueprint->flies)
+        run(world, STAGE_NAVIGATE, KERNEL_take_off);
     if (world->blueprint->scripted)
         run(world, STAGE_DIRECT, KERNEL_direct);
 }

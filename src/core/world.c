@@ -26,6 +26,9 @@ static void share_constants(World *world) {
     SHARE(world, step->staging.open);
     share_index(world, &step->staging.swept);
     SHARE(world, step->terrain.heights);
+    SHARE(world, step->space.solids);
+    SHARE(world, step->space.low_wall);
+    share_index(world, &step->space.near);
     SHARE(world, step->packing.fixes);
     SHARE(world, step->samples.samples);
     SHARE(world, step->samples.leaves);
@@ -87,10 +90,12 @@ static void allocate_state(World *world) {
     step->navigation.queues = new_zeros(world, blueprint->queue_count * QUEUE_BINS);
     step->staging.watch_bounds = new_zeros(world, 4 * step->staging.watch_count);
     step->staging.births = new_zeros(world, step->staging.mouth_count > 0);
+    step->wild.contests = (Contest *)new_zeros(world, contest_words(&step->wild));
     step->memory = new_zeros(world, blueprint->memory_words);
     if (step->memory) {
         step->staging.marks = (Quad *)(step->memory + blueprint->marks_at);
         step->staging.poses = blueprint->live ? (Quad *)(step->memory + blueprint->poses_at) : NULL;
+        step->wild.beacons = (Beacon *)(step->memory + blueprint->beacons_at);
         step->staging.emitted = step->memory + blueprint->emitted_at;
     }
 }

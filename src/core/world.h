@@ -36,6 +36,7 @@ typedef struct Mind {
 typedef struct Coach {
     void (*watch)(void *user, const Step *step, Workspace space, int32_t rows);
     void *user;
+    void (*glance)(void *user, const Step *step); /* in each step, once its courses are known */
 } Coach;
 
 typedef struct World {
@@ -79,6 +80,10 @@ bool world_leave(World *world, ThrongError *error);
 
 static inline bool world_ok(const World *world) {
     return world->backend->error.status == THRONG_OK;
+}
+
+static inline int32_t contest_words(const Wild *wild) {
+    return (wild->hunter_count + wild->food_count + wild->swarm_count) * (int32_t)(sizeof(Contest) / 4);
 }
 
 /* ---- population.c ---- */

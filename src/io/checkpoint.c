@@ -104,6 +104,10 @@ static bool agents_are_sound(const ThrongScene *scene, const Snapshot *snapshot)
             !isfinite(length_squared(motion.position) + length_squared(motion.velocity)) ||
             !(reach >= 0 && reach < ENDLESS))
             return false;
+        Aloft aloft =
+            snapshot->fields[FIELD_ALOFT] ? load_aloft(snapshot->fields[FIELD_ALOFT], &at) : (Aloft){0};
+        if (!isfinite(square(aloft.z) + square(aloft.climb)))
+            return false;
         if (role->routed) {
             Route route = load_route(snapshot->fields[FIELD_ROUTE], &at);
             int32_t nodes = graph_for(&blueprint->step.navigation, body.radius)->node_count;

@@ -2,6 +2,7 @@
 
 #include "elementary.h"
 #include "random.h"
+#include "vec3.h"
 
 #define FIGURE_REACH 8.0f /* radii: the extent leaves this much room round each agent's feet */
 
@@ -74,10 +75,14 @@ static int32_t choose_prototype(const ThrongScene *scene, const ThrongAgent *age
     *scale = agent->radius * (float)(1 / FIGURE_RADIUS);
     if (list.count == 0)
         return 0;
+    const Crew *crew = &scene->crews[agent->group];
+    if (group_at(scene->scenario, agent->group)->cast) {
+        *scale = (float)(agent->radius / prototypes->radius);
+        return (agent->id - crew->first_id) % list.count;
+    }
     double total = 0;
     for (int32_t n = 0; n < list.count; n++)
         total += prototypes[n].weight;
-    const Crew *crew = &scene->crews[agent->group];
     double left = total * random_unit(crew->seed, agent->id - crew->first_id, 32);
     int32_t chosen = 0;
     while (chosen + 1 < list.count && (left -= prototypes[chosen].weight) >= 0)
@@ -143,9 +148,15 @@ static void convert_agent(const Conversion *conversion, int32_t row, const Thron
         ((int32_t *)arrays[ATTRIBUTE_CLIPS])[row] = agent->clip;
         ((float *)arrays[ATTRIBUTE_CLIP_TIMES])[row] = agent->clip_time;
     }
+    /* One who reappears elsewhere must not streak across the picture. */
+    bool travels = later && length3(subtract3(splat3(later->position), splat3(agent->position))) <
+                                4 * agent->radius + 2 *
+                                                        maximum(output->scene->crews[agent->group].top_speed,
+                                                                length3(splat3(later->velocity))) /
+                                                        fps;
     for (int axis = 0; axis < 3; axis++)
         velocity[axis] =
-            unit * (later ? (later->position[axis] - agent->position[axis]) * fps : agent->velocity[axis]);
+            unit * (travels ? (later->position[axis] - agent->position[axis]) * fps : agent->velocity[axis]);
     put_vector(arrays[ATTRIBUTE_POSITIONS], row, y_up, unit * agent->position[0], unit * agent->position[1],
                unit * agent->position[2]);
     put_vector(arrays[ATTRIBUTE_VELOCITIES], row, y_up, velocity[0], velocity[1], velocity[2]);
@@ -188,7 +199,10 @@ static void convert_block(void *context, int32_t block) {
         box = box_with(box, vec2(agent->position[0], agent->position[1]), FIGURE_REACH * agent->radius);
         bottom =
             minimum(bottom, agent->position[2] -
-                                (agent->pitch == 0 && agent->roll == 0 ? 0 : FIGURE_REACH * agent->radius));
+                                (agent->pitch == 0 && agent->roll == 0 &&
+                                         !group_at(conversion->output->scene->scenario, agent->group)->aloft
+                                     ? 0
+                                     : FIGURE_REACH * agent->radius));
         top = maximum(top, agent->position[2] + FIGURE_REACH * agent->radius);
     }
     conversion->boxes[block] = box;

@@ -17,7 +17,8 @@ typedef struct Moment {
     Vec2 velocity;          /* in the agent's own speeds */
     float remaining, reach; /* m to the goal, and walked in a decision's time */
     float nearest;          /* radii to the nearest centre */
-    bool arrives;
+    float fortune;          /* a forager's, from its meals and catches so far */
+    bool arrives, bumps;
     bool steers; /* the action counted: in a jam it does not */
     uint16_t episode;
 } Moment;
@@ -29,6 +30,7 @@ typedef struct Experience {
     Moment *moments;
     float *sights; /* for each moment, the rays and then the agent's own traits */
     int32_t count;
+    bool forages;
     double rewards, progress; /* sums over the moments that have a next */
     int32_t rewarded, agents, arrivals, episodes;
 } Experience;
@@ -37,7 +39,34 @@ static inline int32_t sight_size(const Network *network) {
     return network->layers[LAYER_RAYS].pitch + network->layers[LAYER_SELF].pitch;
 }
 
+static inline void keep_sight(const Network *network, Workspace space, int32_t row, float *sight) {
+    for (const Layer *input = network->layers; input->type == LAYER_INPUT; sight += input++->pitch)
+        memcpy(sight, output_of(space, input) + (ptrdiff_t)row * input->pitch,
+               (size_t)input->pitch * sizeof *sight);
+}
+
+/* What one network saw, into a row of the same one or of its critic. */
+static inline void load_sight(const Network *seer, const float *sight, const Network *network,
+                              Workspace space, int32_t row) {
+    for (int32_t n = LAYER_RAYS; n <= LAYER_SELF; sight += seer->layers[n++].pitch)
+        memcpy(output_of(space, &network->layers[n]) + (ptrdiff_t)row * network->layers[n].pitch, sight,
+               (size_t)seer->layers[n].pitch * sizeof *sight);
+}
+
+static inline bool open_on_cpu(World *world, const ThrongScene *scene, int threads, ThrongError *error) {
+    Backend *backend = backend_open("cpu", threads, error);
+    return backend && world_open(world, &scene->blueprint, backend, error);
+}
+
+static inline bool close_world(World *world, ThrongError *error) {
+    world_leave(world, error);
+    world_close(world);
+    return error->status == THRONG_OK;
+}
+
 /* ---- rollout.c ---- */
+
+float gaussian(uint32_t seed, int32_t id, uint32_t counter);
 
 /* Plays a scene until all have arrived or its frames run out, with Gaussian noise of this width on the
  * actions. */

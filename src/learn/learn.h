@@ -1,4 +1,4 @@
-/* Training, evaluating and calibrating. The options are complete and checked for null. */
+/* Training, evaluating, calibrating and breeding. The options are complete and checked for null. */
 #pragma once
 
 #include <throng/studio.h>
@@ -10,5 +10,6 @@
 bool train_policy(const char *path, const ThrongTrainingOptions *options, ThrongError *error);
 bool evaluate_policy(const char *scenario, const ThrongEvaluationOptions *options, ThrongError *error);
 bool describe_policy(const char *path, Buffer *out);
+bool vary_body(const char *body, const char *folder, const ThrongCastOptions *options, ThrongError *error);
 bool calibrate(const char *path, const ThrongCalibrationOptions *options, ThrongCalibration *result,
                ThrongError *error);

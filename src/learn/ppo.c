@@ -7,7 +7,7 @@
 #define SMOOTHING 0.95f    /* GAE's lambda */
 #define SMALL_CHANGE 0.01f /* of an action: below this its cost is rounded off */
 #define CLIP 0.2f
-#define REWARD_SCALE 0.03f /* with the mean taken off, this keeps the critic's values near one */
+#define REWARD_SCALE 0.03f /* with the mean taken off, this keeps a walker's values near one */
 
 enum {
     EPOCHS = 2,
@@ -46,7 +46,7 @@ static int32_t estimate_advantages(Experience *experience, int32_t *list) {
         if (moment->next < 0)
             continue;
         const Moment *next = &moments[moment->next];
-        moment->advantage = REWARD_SCALE * (moment->reward - usual) +
+        moment->advantage = (experience->forages ? 1 : REWARD_SCALE) * (moment->reward - usual) +
                             DISCOUNT * (next->value + SMOOTHING * next->advantage) - moment->value;
         moment->target = moment->value + moment->advantage;
         list[count++] = index;
@@ -62,13 +62,11 @@ static int32_t estimate_advantages(Experience *experience, int32_t *list) {
 static void load_sights(void *context, const Shard *shard) {
     const Update *update = context;
     const Network *network = update->experience->network;
-    for (int32_t row = 0; row < SHARD_ROWS; row++) {
-        const float *sight =
-            update->experience->sights + (ptrdiff_t)update->batch[shard->first + row] * sight_size(network);
-        for (const Layer *input = network->layers; input->type == LAYER_INPUT; sight += input++->pitch)
-            memcpy(output_of(shard->values, input) + (ptrdiff_t)row * input->pitch, sight,
-                   (size_t)input->pitch * sizeof *sight);
-    }
+    for (int32_t row = 0; row < SHARD_ROWS; row++)
+        load_sight(network,
+                   update->experience->sights +
+                       (ptrdiff_t)update->batch[shard->first + row] * sight_size(network),
+                   network, shard->values, row);
 }
 
 /* The slopes of the negated Eq. 9, of Eq. 10, and of the size of the change to the next decision. */

@@ -43,7 +43,8 @@ static Recruit recruit_for(const Stretch *stretch, double time_step) {
                      NAN,
                      way / (stretch->count - 1) / time_step,
                      NAN,
-                     (stretch->first_step + 0.999) * time_step};
+                     (stretch->first_step + 0.999) * time_step,
+                     NAN};
 }
 
 bool open_replay(const Source *source, const Recording *recording, const char *samples, Replay *replay) {

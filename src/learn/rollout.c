@@ -2,6 +2,12 @@
 #include "elementary.h"
 #include "learn/experience.h"
 #include "manners.h"
+#include "walls.h"
+
+/* Ivanov 2020, 4.2.2. */
+#define MEAL_REWARD 0.5f
+#define CATCH_PENALTY 1.0f
+#define WALL_PENALTY 0.5f
 
 typedef struct Episode {
     Experience *experience;
@@ -12,9 +18,19 @@ typedef struct Episode {
     int32_t *latest;                /* for each id: 1 + its last moment, or -1 once it has arrived */
 } Episode;
 
-static float gaussian(uint32_t seed, int32_t id, uint32_t counter) {
+float gaussian(uint32_t seed, int32_t id, uint32_t counter) {
     return root(-2 * logf(1 - random_unit(seed + 5, id, counter))) *
            direction_at(PI * (2 * random_unit(seed + 6, id, counter) - 1)).x;
+}
+
+static void describe_forager(const Step *step, const Batch *batch, const Self *self, Moment *moment) {
+    Life life = step->agents[FIELD_LIFE] ? load_life(step->agents[FIELD_LIFE], &batch->slots) : (Life){0};
+    Wall wall;
+    moment->fortune = MEAL_REWARD * (float)life.meals - CATCH_PENALTY * (float)life.catches;
+    moment->bumps = next_near_wall(step, batch, self, 0, &(Mask){true}, &wall) &&
+                    wall.distance - wall.thickness < 1.1f * self->body.radius;
+    moment->steers = true;
+    moment->arrives = false;
 }
 
 static Moment describe_moment(const Episode *episode, const Step *step, int32_t slot) {
@@ -34,6 +50,8 @@ static Moment describe_moment(const Episode *episode, const Step *step, int32_t 
     moment.steers = freedom_of(step, &batch, &self, &course, (Model)step->roles[self.body.role].model) > 0;
     moment.episode = (uint16_t)episode->experience->episodes;
     moment.arrives = moment.remaining < self.body.radius + 2 * moment.reach;
+    if (episode->experience->forages)
+        describe_forager(step, &batch, &self, &moment);
     return moment;
 }
 
@@ -55,10 +73,7 @@ static void watch_tile(void *user, const Step *step, Workspace space, int32_t ro
             moment->actions[n] = *action +=
                 episode->noise * gaussian(step->seed, moment->id, step->tick * MAX_ACTIONS + (uint32_t)n);
         }
-        float *sight = experience->sights + (first + row) * sight_size(network);
-        for (const Layer *input = network->layers; input->type == LAYER_INPUT; sight += input++->pitch)
-            memcpy(sight, output_of(space, input) + (ptrdiff_t)row * input->pitch,
-                   (size_t)input->pitch * sizeof *sight);
+        keep_sight(network, space, row, experience->sights + (first + row) * sight_size(network));
     }
 }
 
@@ -69,6 +84,8 @@ static void pay(const Episode *episode, Moment *moment, const Moment *next) {
     moment->reward = (float)((next->arrives ? rewards->arrival : rewards->progress * progress) -
                              (next->nearest < rewards->space ? rewards->crowding : 0) -
                              rewards->swerving * length_squared(subtract(next->velocity, moment->velocity)));
+    if (episode->experience->forages)
+        moment->reward = next->fortune - moment->fortune - (next->bumps ? WALL_PENALTY : 0);
     episode->experience->rewards += moment->reward;
     episode->experience->progress += progress;
     episode->experience->rewarded++;
@@ -123,25 +140,17 @@ bool play_episode(Experience *experience, const ThrongScene *scene, const Throng
                   int threads) {
     const Blueprint *blueprint = &scene->blueprint;
     ThrongError *error = experience->error;
-    if (blueprint->policy_count != 1)
-        return refuse(
-            error,
-            "%s: to train on it, give some groups the model orca_policy, all with one decision_interval",
-            scene->name);
     Episode episode = {
         experience, rewards, noise, blueprint->id_count, blueprint->policies[0].ticks_a_decision, 0, NULL};
-    Backend *backend = ALLOCATE(experience->arena, episode.latest, episode.agents, error)
-                           ? backend_open("cpu", threads, error)
-                           : NULL;
     World world;
-    if (!backend || !world_open(&world, blueprint, backend, error))
+    if (!ALLOCATE(experience->arena, episode.latest, episode.agents, error) ||
+        !open_on_cpu(&world, scene, threads, error))
         return false;
-    world.coach = (Coach){watch_tile, &episode};
+    experience->forages = uses_model(blueprint, MODEL_FORAGER_POLICY);
+    world.coach = (Coach){.watch = watch_tile, .user = &episode};
     while (world.frame < scene->scenario->frames && play_frame(&episode, &world))
         continue;
     experience->episodes++;
-    world_leave(&world, error);
-    world_close(&world);
     arena_release(experience->arena, episode.latest);
-    return error->status == THRONG_OK;
+    return close_world(&world, error);
 }

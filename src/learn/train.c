@@ -5,8 +5,7 @@
 #include "base/files.h"
 #include "base/hash.h"
 #include "base/text.h"
-#include "learn/experience.h"
-#include "learn/gradient.h"
+#include "learn/ddpg.h"
 #include "learn/learn.h"
 #include "network/safetensors.h"
 
@@ -28,6 +27,8 @@ typedef struct Training {
     Source source;
     Network network;
     Learner learner;
+    Ddpg ddpg; /* for a swarm; the others learn by PPO */
+    bool swarms, forages;
     Experience experience;
     int32_t *copies;               /* of each scenario */
     float (*curve)[CURVE_COLUMNS]; /* a row for each iteration; its counts are not running totals */
@@ -35,12 +36,11 @@ typedef struct Training {
     uint64_t fingerprint;
 } Training;
 
-static ThrongScene *episode_scene(Training *training, int32_t scenario, int32_t copies,
+static ThrongScene *episode_scene(Training *training, int32_t scenario, int32_t copies, int64_t take,
                                   const ThrongListener *listener) {
     char seed[32];
     snprintf(seed, sizeof seed, "seed=%" PRIu64,
-             hash_word(hash_word(training->options.seed, (uint64_t)training->done), (uint64_t)scenario) >>
-                 12);
+             hash_word(hash_word(training->options.seed, (uint64_t)take), (uint64_t)scenario) >> 12);
     return build_scene(&(Recipe){.path = training->options.scenarios[scenario],
                                  .copies = copies,
                                  .network = &training->network,
@@ -54,19 +54,26 @@ static ThrongScene *episode_scene(Training *training, int32_t scenario, int32_t 
 /* Checks every scenario before any time is spent. A checkpoint belongs to all that is summed here. */
 static bool survey_scenarios(Training *training) {
     const ThrongTrainingOptions *options = &training->options;
-    double settings[] = {options->iterations, options->agents, options->learning_rate, options->noise,
-                         options->steadiness};
+    double settings[] = {options->iterations, options->agents,     options->learning_rate,
+                         options->noise,      options->steadiness, options->without_rules};
     training->fingerprint = hash_bytes(hash_bytes(options->seed, settings, sizeof settings), options->rewards,
                                        sizeof *options->rewards);
     training->fingerprint = hash_bytes(training->fingerprint, training->network.parameters,
                                        (size_t)training->network.parameter_count * sizeof(float));
     for (int32_t n = 0; n < options->scenario_count; n++) {
-        ThrongScene *scene = episode_scene(training, n, 1, &options->listener);
+        ThrongScene *scene = episode_scene(training, n, 1, 0, &options->listener);
         if (!scene)
             return false;
+        bool suits = scene->blueprint.policy_count == 1;
+        training->forages |= uses_model(&scene->blueprint, MODEL_FORAGER_POLICY);
         training->copies[n] = max_int(options->agents / scene->blueprint.id_count, 1);
         training->fingerprint = hash_word(training->fingerprint, scene->fingerprint);
         release_scene(scene);
+        if (!suits)
+            return refuse(
+                training->source.error,
+                "%s: to train on it, give some groups a model with a policy, all with one decision_interval",
+                options->scenarios[n]);
     }
     return true;
 }
@@ -81,16 +88,18 @@ static bool describe_run(Training *training) {
                      is_utf8(options->scenarios[n], strlen(options->scenarios[n]))
                          ? base_name(options->scenarios[n])
                          : "?");
-    buffer_print(&text,
-                 " --%s %s --iterations %d --agents %d --seed %u --learning-rate %g --noise %g --steadiness "
-                 "%g --rewards %g,%g,%g,%g,%g",
+    buffer_print(&text, " --%s %s --iterations %d --seed %u --learning-rate %g --noise %g%s",
                  options->start ? "start" : "network",
                  !options->start                                   ? options->network
                  : is_utf8(options->start, strlen(options->start)) ? base_name(options->start)
                                                                    : "?",
-                 options->iterations, options->agents, options->seed, options->learning_rate, options->noise,
-                 options->steadiness, rewards->progress, rewards->arrival, rewards->crowding, rewards->space,
-                 rewards->swerving);
+                 options->iterations, options->seed, options->learning_rate, options->noise,
+                 options->without_rules ? " --without-rules" : "");
+    if (!training->swarms)
+        buffer_print(&text, " --agents %d --steadiness %g", options->agents, options->steadiness);
+    if (!training->swarms && !training->forages)
+        buffer_print(&text, " --rewards %g,%g,%g,%g,%g", rewards->progress, rewards->arrival,
+                     rewards->crowding, rewards->space, rewards->swerving);
     training->network.training = buffer_text(&text);
     return text.error->status == THRONG_OK;
 }
@@ -111,6 +120,9 @@ static bool save(const Training *training, const char *path, bool as_checkpoint)
                                               {training->done, CURVE_COLUMNS},
                                               training->done * CURVE_COLUMNS,
                                               *training->curve};
+        int32_t size = training->swarms ? ddpg_state_size(&training->ddpg, false) : 0;
+        if (size > 0)
+            file.tensors[file.count++] = (Tensor){"training.ddpg", 1, {size}, size, training->ddpg.state};
     }
     bool saved = pack_network(&training->network, &file) && save_tensors(path, &file);
     arena_free(&arena);
@@ -128,8 +140,14 @@ static bool resume(Training *training) {
     const Tensor *moments = find_tensor(file, "training.moments"),
                  *curve = find_tensor(file, "training.curve");
     int32_t count = training->network.parameter_count;
-    if (!run || strtoull(run, NULL, 16) != training->fingerprint || saved.parameter_count != count ||
-        !moments || moments->count != 2 * count || !curve ||
+    const Tensor *ddpg = find_tensor(file, "training.ddpg");
+    bool whole = !training->swarms || (ddpg && ddpg->count <= ddpg_state_size(&training->ddpg, true));
+    if (whole && training->swarms) {
+        memcpy(training->ddpg.state, ddpg->values, (size_t)ddpg->count * sizeof(float));
+        whole = ddpg_state_is_sound(&training->ddpg);
+    }
+    if (!whole || !run || strtoull(run, NULL, 16) != training->fingerprint ||
+        saved.parameter_count != count || !moments || moments->count != 2 * count || !curve ||
         curve->count / CURVE_COLUMNS > training->options.iterations)
         return refuse_in(&source, "this is not a checkpoint of these scenarios and options; %s",
                          "use the same ones, or remove it");
@@ -145,11 +163,13 @@ static bool resume(Training *training) {
 static void write_curve(Sink *sink, const void *context) {
     const Training *training = context;
     double decisions = 0;
-    sink_text(sink, "iteration,decisions,reward,pace,finished\n");
+    bool walks = !training->swarms && !training->forages;
+    sink_print(sink, "iteration,decisions,reward%s\n", walks ? ",pace,finished" : "");
     for (int32_t n = 0; n < training->done; n++) {
         const float *row = training->curve[n];
-        sink_print(sink, "%d,%.0f,%.4f,%.4f,%.4f\n", n + 1, decisions += row[CURVE_DECISIONS],
-                   row[CURVE_REWARD], row[CURVE_PACE], row[CURVE_FINISHED]);
+        sink_print(sink, walks ? "%d,%.0f,%.4f,%.4f,%.4f\n" : "%d,%.0f,%.4f\n", n + 1,
+                   decisions += row[CURVE_DECISIONS], row[CURVE_REWARD], row[CURVE_PACE],
+                   row[CURVE_FINISHED]);
     }
 }
 
@@ -159,6 +179,45 @@ static bool save_progress(const Training *training) {
             write_whole_file(training->options.curve, write_curve, training, training->source.error));
 }
 
+/* Hunters and food cannot be copied side by side, so a forager's copies are played in turn. */
+static bool iterate_ppo(Training *training, float noise, double learning_rate) {
+    const ThrongTrainingOptions *options = &training->options;
+    for (int32_t n = 0; n < options->scenario_count; n++) {
+        int32_t takes = training->forages ? training->copies[n] : 1;
+        for (int32_t take = 0; take < takes; take++) {
+            ThrongScene *scene = episode_scene(training, n, training->copies[n] / takes,
+                                               (int64_t)training->done * takes + take, &(ThrongListener){0});
+            bool played = scene && play_episode(&training->experience, scene, options->rewards, noise,
+                                                options->threads);
+            release_scene(scene);
+            if (!played)
+                return false;
+        }
+    }
+    return improve_policy(&training->learner, &training->experience, noise, (float)options->steadiness,
+                          learning_rate, (uint32_t)hash_word(options->seed, (uint64_t)training->done));
+}
+
+/* Algorithm 1 of Wang et al. 2022: a leader lasts some iterations, and in the first of them the rules act. */
+static bool iterate_ddpg(Training *training, float noise, double learning_rate) {
+    const ThrongTrainingOptions *options = &training->options;
+    bool new_leader = training->done % EPISODES_A_LEADER == 0, played = true;
+    if (new_leader)
+        unprotect_transitions(&training->ddpg);
+    for (int32_t n = 0; played && n < options->scenario_count; n++) {
+        ThrongScene *scene =
+            episode_scene(training, n, 1, training->done / EPISODES_A_LEADER, &(ThrongListener){0});
+        played = scene && play_swarm_episode(
+                              &training->ddpg, &training->experience, scene,
+                              (SwarmLesson){new_leader && !options->without_rules, noise, learning_rate},
+                              options->threads);
+        release_scene(scene);
+    }
+    return played && (training->experience.rewarded > 0 ||
+                      refuse(training->source.error,
+                             "the scenarios give no decisions to learn from; give them more frames"));
+}
+
 /* The learning rate falls to nothing, and the noise to half. */
 static bool iterate(Training *training) {
     const ThrongTrainingOptions *options = &training->options;
@@ -166,23 +225,14 @@ static bool iterate(Training *training) {
     *experience = (Experience){training->source.arena, training->source.error, &training->network,
                                .moments = experience->moments, .sights = experience->sights};
     double left = 1 - (double)training->done / options->iterations;
-    float noise = (float)(options->noise * (1 + left) / 2);
-    for (int32_t n = 0; n < options->scenario_count; n++) {
-        ThrongScene *scene = episode_scene(training, n, training->copies[n], &(ThrongListener){0});
-        bool played = scene && play_episode(experience, scene, options->rewards, noise, options->threads);
-        release_scene(scene);
-        if (!played)
-            return false;
-    }
     int64_t updates = training->learner.updates;
-    if (!improve_policy(&training->learner, experience, noise, (float)options->steadiness,
-                        options->learning_rate * left,
-                        (uint32_t)hash_word(options->seed, (uint64_t)training->done)))
+    if (!(training->swarms ? iterate_ddpg : iterate_ppo)(training, (float)(options->noise * (1 + left) / 2),
+                                                         options->learning_rate * left))
         return false;
     float row[CURVE_COLUMNS] = {(float)experience->rewarded, (float)(training->learner.updates - updates),
                                 (float)(experience->rewards / experience->rewarded),
                                 (float)(experience->progress / experience->rewarded),
-                                (float)experience->arrivals / (float)experience->agents};
+                                (float)experience->arrivals / (float)max_int(experience->agents, 1)};
     memcpy(training->curve[training->done++], row, sizeof row);
     for (int32_t n = 0; n < training->network.parameter_count; n++)
         if (!isfinite(training->network.parameters[n]))
@@ -195,6 +245,8 @@ static bool wants_more(const Training *training) {
     const float *row = training->curve[training->done - 1];
     ThrongTrainingProgress progress = {sizeof progress,   training->done,  training->options.iterations, 0,
                                        row[CURVE_REWARD], row[CURVE_PACE], row[CURVE_FINISHED]};
+    if (training->swarms || training->forages)
+        progress.pace = progress.finished = NAN;
     for (int32_t n = 0; n < training->done; n++)
         progress.decisions += (int64_t)clamp(training->curve[n][CURVE_DECISIONS], 0.0f, 1e9f);
     return !training->options.progress || training->options.progress(training->options.user, &progress);
@@ -208,7 +260,8 @@ static bool prepare(Training *training, const char *path, Backend *backend) {
         (options->start ? !load_network(source, &training->network, NULL)
                         : !new_network(source, options->network, options->seed, &training->network)))
         return false;
-    if (training->network.value_layer < 0)
+    training->swarms = training->network.sensor.in_space;
+    if (!training->swarms && training->network.value_layer < 0)
         return refuse_in(source, "its architecture names no %s layer, which training needs", "value");
     bool found = options->checkpoint && file_exists(options->checkpoint);
     if (found && !options->resume)
@@ -218,6 +271,7 @@ static bool prepare(Training *training, const char *path, Backend *backend) {
            ALLOCATE(source->arena, training->curve, options->iterations + 1, source->error) &&
            survey_scenarios(training) && describe_run(training) &&
            open_learner(&training->learner, &training->network, backend, source->arena, source->error) &&
+           (!training->swarms || open_ddpg(&training->ddpg, &training->learner, source, options->seed)) &&
            (!found || resume(training));
 }
 

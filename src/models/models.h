@@ -1,4 +1,4 @@
-/* The behaviour models. Each has a kernel file, a host file, and a row in MODEL_LIST (kernels/step.h). */
+/* The behaviour models. Each has a kernel file, a host file, and a row in MODEL_LIST (kernels/role.h). */
 #pragma once
 
 #include "kernel_list.h"
@@ -9,6 +9,8 @@ typedef struct ModelInfo {
     Kernel wish; /* unless it builds on the wish of another model, which `steering` names */
     Model (*steering)(const void *settings);
     void (*configure)(const void *settings, Role *role);
+    const char *weights; /* the default of one with a network, whose settings begin with PolicySettings */
+    bool flies;          /* it also works aloft */
 } ModelInfo;
 
 #define DECLARE_MODEL(name, ID, help)                                                                        \

@@ -1,18 +1,13 @@
-#include "models/orca_policy.h"
+/* Settings of the `orca_policy` model. */
+#include "models/policy.h"
 
-static const Setting SETTINGS[] = {
-    SETTING(OrcaPolicySettings, policy, TEXT, PATH,
-            .help = "A safetensors file; without one, the built-in compact network."),
-    SETTING(OrcaPolicySettings, decision_interval, NUMBER, .unit = "s", .low = 0, .high = 10,
-            .fallback = "0.1",
-            .help = "How long a decision holds, rounded to whole steps. 0 decides at every step."),
-};
-
-const SettingTable orca_policy_settings = SETTING_TABLE("orca_policy", OrcaPolicySettings, SETTINGS);
+static const Setting SETTINGS[] = {POLICY_SETTINGS("A safetensors file; without one, builtin:compact.")};
+const SettingTable orca_policy_settings = SETTING_TABLE("orca_policy", PolicySettings, SETTINGS);
 
 static Model steering(const void *settings) {
     (void)settings;
     return MODEL_ORCA;
 }
 
-const ModelInfo orca_policy_model = {.settings = &orca_policy_settings, .steering = steering};
+const ModelInfo orca_policy_model = {
+    .settings = &orca_policy_settings, .steering = steering, .weights = "builtin:compact"};

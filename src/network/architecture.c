@@ -3,6 +3,7 @@
 #include "network/network.h"
 #include "settings/json.h"
 #include "settings/settings.h"
+#include "vec3.h"
 
 enum {
     MAX_PARAMETERS = 64 << 20,
@@ -25,7 +26,7 @@ typedef struct ArchitectureText {
 typedef struct ObservationText {
     int64_t rays, frames;
     double field_of_view, range, width;
-    int32_t frame;
+    int32_t frame, layout;
     Texts channels, self;
 } ObservationText;
 
@@ -59,8 +60,9 @@ static const SettingTable ARCHITECTURE_TABLE = SETTING_TABLE("architecture", Arc
 static const Setting OBSERVATION[] = {
     SETTING(ObservationText, rays, INTEGER, .low = 1, .high = MAX_RAYS, .required = true,
             .help = "How many."),
-    SETTING(ObservationText, field_of_view, NUMBER, .unit = "rad", .low = 0, .high = 6.2832, .required = true,
-            .help = "From the first ray to the last."),
+    SETTING(ObservationText, field_of_view, NUMBER, .unit = "rad", .low = 0, .high = 6.2832,
+            .fallback = "3.14159", .help = "From the first ray of a fan to the last."),
+    SETTING(ObservationText, layout, CHOICE, WORDS("fan", "hemisphere"), .fallback = "\"fan\""),
     SETTING(ObservationText, range, NUMBER, .unit = "radii", .low = 1, .high = 200, .required = true,
             .help = "How far they reach."),
     SETTING(ObservationText, width, NUMBER, .unit = "radii", .low = 0, .high = 10, .fallback = "0"),
@@ -91,23 +93,48 @@ static const void *read_part(Source *part, const Source *source, const SettingTa
     return settings;
 }
 
+/* Wang et al. 2022: every 30 degrees, in six rows of seven from the lower right. */
+static bool make_hemisphere(const Source *source, Sensor *sensor) {
+    Vec3 *directions;
+    if (sensor->ray_count != 42 || sensor->frames != 1 || sensor->channel_count != 1)
+        return refuse_in(source, "layout: a hemisphere has %d rays, one frame and one channel", 42);
+    if (!ALLOCATE(source->arena, directions, sensor->ray_count, source->error))
+        return false;
+    for (int row = 0; row < 6; row++)
+        for (int column = 0; column < 7; column++) {
+            Vec2 rise = direction_at(PI / 6 * ((float)row - 2.5f));
+            directions[7 * row + column] =
+                lifted(scale(direction_at(PI / 6 * (float)(column - 3)), rise.x), rise.y);
+        }
+    sensor->directions = &directions->x;
+    return true;
+}
+
 static bool make_sensor(const Source *source, const ObservationText *text, Sensor *sensor) {
     *sensor = (Sensor){.ray_count = (int32_t)text->rays,
                        .frames = (int32_t)text->frames,
                        .range = (float)text->range,
                        .width = (float)text->width,
                        .along_heading = text->frame,
+                       .in_space = text->layout,
                        .channel_count = text->channels.count,
                        .trait_count = text->self.count};
     for (int32_t n = 0; n < sensor->trait_count; n++)
-        sensor->traits[n] = word_index(text->self.at[n], TRAITS);
+        if (((sensor->traits[n] = word_index(text->self.at[n], TRAITS)) >= TRAIT_SPEED) != sensor->in_space)
+            return refuse_in(source, "self[%d]: %s goes with the other layout of rays; leave it out", n,
+                             text->self.at[n]);
     for (int32_t n = 0; n < sensor->channel_count; n++) {
         sensor->channels[n] = word_index(text->channels.at[n], CHANNELS);
+        if ((sensor->channels[n] == CHANNEL_SIGNED) != sensor->in_space)
+            return refuse_in(source,
+                             "channels[%d]: a hemisphere has the channel signed, and a fan the others", n);
         if (sensor->frames > 1 &&
             (sensor->channels[n] == CHANNEL_FORWARD || sensor->channels[n] == CHANNEL_LEFTWARD))
             return refuse_in(
                 source, "channels[%d]: earlier frames keep no velocities; use one frame, or leave it out", n);
     }
+    if (sensor->in_space)
+        return make_hemisphere(source, sensor);
     Vec2 *directions;
     if (!ALLOCATE(source->arena, directions, sensor->ray_count + RAY_GROUP, source->error))
         return false;
@@ -220,7 +247,7 @@ static bool find_heads(const Source *source, const ArchitectureText *text, Netwo
 }
 
 bool describe_network(const Source *source, const char *architecture, const char *observation,
-                      Network *network) {
+                      int32_t told_actions, Network *network) {
     *network = (Network){.architecture = architecture, .observation = observation, .training = ""};
     Source part;
     const ObservationText *seen = read_part(&part, source, &OBSERVATION_TABLE, observation);
@@ -228,7 +255,7 @@ bool describe_network(const Source *source, const char *architecture, const char
         return false;
     add_input(network, "rays", network->sensor.ray_count,
               network->sensor.frames * network->sensor.channel_count);
-    add_input(network, "self", 1, network->sensor.trait_count);
+    add_input(network, "self", 1, network->sensor.trait_count + told_actions);
     const ArchitectureText *text = read_part(&part, source, &ARCHITECTURE_TABLE, architecture);
     for (int32_t n = 0; text && n < text->layers.count; n++)
         if (!add_layer(&part, (const LayerText *)text->layers.items + n, network))

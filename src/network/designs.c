@@ -15,6 +15,29 @@
     "{'name': '" name "1', 'inputs': ['rays', 'self'], 'outputs': 64, " RELU "}, {'name': '" name            \
     "2', 'outputs': 32, " RELU "}, "
 
+/* Ivanov 2020, Figure 22 and 4.2.2, less the heights, which are zero on a floor. */
+#define WIDE_TOWER(name)                                                                                     \
+    "{'name': '" name "1', 'inputs': ['rays', 'self'], 'outputs': 128, " RELU "}, {'name': '" name           \
+    "2', 'outputs': 128, " RELU "}, "
+#define FORAGER                                                                                              \
+    "{'layers': [" WIDE_TOWER("critic") "{'name': 'value', 'outputs': 1}, " WIDE_TOWER("actor")              \
+        ACTOR("actor2") "], 'actions': ['speed', 'turn'], 'value': 'value'}"
+#define FORAGER_SENSES(more)                                                                                 \
+    "{'rays': 18, 'field_of_view': 5.934, 'range': 48, 'width': 2.5, 'frame': 'heading', 'channels': "       \
+    "['wall', 'agent', 'hunter', 'food'], "                                                                  \
+    "'self': ['place_x', 'place_y', 'velocity_x', 'velocity_y', 'facing_x', 'facing_y'" more "]}"
+
+/* Wang et al. 2022, Figure 6. */
+#define SWARM_TOWER(outputs, activation)                                                                     \
+    "{'layers': [{'name': 'layer1', 'inputs': ['rays', 'self'], 'outputs': 128, " RELU                       \
+    "}, {'name': 'layer2', 'outputs': 256, " RELU "}, "                                                      \
+    "{'name': 'layer3', 'outputs': 64}, {'name': 'head', 'outputs': " #outputs                               \
+    ", 'activation': '" activation "'}], 'actions': ['head']}"
+#define SWARM_SENSES(more)                                                                                   \
+    "{'layout': 'hemisphere', 'rays': 42, 'range': 72, 'width': 3, 'channels': ['signed'], 'self': "         \
+    "['speed', 'leader_front_x', 'leader_front_y', "                                                         \
+    "'leader_front_z', 'leader_x', 'leader_y', 'leader_z', 'leader_distance', 'leader_speed'" more "]}"
+
 static const struct {
     const char *name, *architecture, *observation;
 } DESIGNS[] = {
@@ -33,6 +56,12 @@ static const struct {
                             "trunk") "], 'actions': ['speed', 'turn'], 'value': 'value'}",
      "{'rays': 256, 'field_of_view': 3.14159, 'range': 16, 'frames': 4, 'frame': 'heading', 'channels': "
      "['nearness'], 'self': ['velocity_x', 'velocity_y', 'course_x', 'course_y']}"},
+    {"forager", FORAGER, FORAGER_SENSES("")},
+    {"wary_forager", FORAGER,
+     FORAGER_SENSES(", 'hunter_x', 'hunter_y', 'hunter_velocity_x', 'hunter_velocity_y', 'hunter_distance', "
+                    "'hunter_facing_x', 'hunter_facing_y'")},
+    {"swarm", SWARM_TOWER(4, "tanh"), SWARM_SENSES(", 'swarm_speed', 'swarm_turn', 'swarm_distance'")},
+    {"swarm_without_features", SWARM_TOWER(4, "tanh"), SWARM_SENSES("")},
 };
 
 /* Uniform, with the variance of He, Zhang, Ren and Sun 2015. The heads start near zero, and a sigmoid near
@@ -62,10 +91,22 @@ bool new_network(const Source *source, const char *design, uint32_t seed, Networ
             continue;
         const char *architecture = as_json(source, DESIGNS[n].architecture),
                    *observation = as_json(source, DESIGNS[n].observation);
-        if (!architecture || !observation || !describe_network(source, architecture, observation, network))
+        if (!architecture || !observation || !describe_network(source, architecture, observation, 0, network))
             return false;
         randomize_network(network, seed);
         return true;
     }
-    return refuse(source->error, "there is no network \"%s\"; choose compact or paper", design);
+    return refuse(source->error,
+                  "there is no network \"%s\"; choose compact, paper, swarm, swarm_without_features, forager "
+                  "or wary_forager",
+                  design);
+}
+
+bool new_critic(const Source *source, const Network *actor, uint32_t seed, Network *critic) {
+    const char *architecture = as_json(source, SWARM_TOWER(1, "none"));
+    if (!architecture ||
+        !describe_network(source, architecture, actor->observation, actor->action_count, critic))
+        return false;
+    randomize_network(critic, seed);
+    return true;
 }

@@ -72,9 +72,10 @@ static inline float *action_of(const Network *network, Workspace space, int32_t 
 
 /* ---- architecture.c ---- */
 
-/* Builds the layers from the two texts, with parameters of zero. */
+/* Builds the layers from the two texts, with parameters of zero. A critic of actions is told them after the
+ * agent's traits. */
 bool describe_network(const Source *source, const char *architecture, const char *observation,
-                      Network *network);
+                      int32_t told_actions, Network *network);
 const char *layer_type_name(LayerType type);
 const char *activation_name(Activation activation);
 
@@ -82,6 +83,8 @@ const char *activation_name(Activation activation);
 
 /* A built-in design with random parameters. */
 bool new_network(const Source *source, const char *design, uint32_t seed, Network *network);
+/* DDPG's, for this actor: its one output is the value of the actions. */
+bool new_critic(const Source *source, const Network *actor, uint32_t seed, Network *critic);
 void randomize_network(Network *network, uint32_t seed);
 
 /* ---- weights.c ---- */

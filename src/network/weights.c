@@ -85,7 +85,7 @@ static bool unpack_network(const Tensors *file, Network *network) {
                          "the weights are of version %.20s, and this Throng reads version " VERSION
                          "; update Throng",
                          version);
-    if (!describe_network(source, architecture, observation, network))
+    if (!describe_network(source, architecture, observation, 0, network))
         return false;
     network->training = training ? training : "";
     bool used[MAX_TENSORS] = {0};
@@ -112,7 +112,9 @@ bool load_network(const Source *source, Network *network, Tensors *file) {
     else
         bytes.bytes = read_file(source->arena, source->name, (size_t)1 << 30, &bytes.size, source->error);
     if (!bytes.bytes)
-        return refuse_in(source, "no such weights are built in; try %scompact", BUILTIN_PREFIX);
+        return refuse_in(source,
+                         "no such weights are built in; try %scompact, swarm, forager or wary_forager",
+                         BUILTIN_PREFIX);
     bool loaded = parse_tensors(bytes, file) && unpack_network(file, network);
     arena_release(source->arena, builtin ? NULL : bytes.bytes);
     return loaded;

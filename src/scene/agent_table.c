@@ -11,7 +11,7 @@ typedef struct Column {
 } Column;
 
 static const char *const NAMES[] = {"x",      "y",     "vx",        "vy",    "goal_x", "goal_y",
-                                    "radius", "speed", "max_speed", "enter", NULL};
+                                    "radius", "speed", "max_speed", "enter", "z",      NULL};
 static const Column COLUMNS[] = {
     {offsetof(Recruit, position.x), -MAX_COORDINATE, MAX_COORDINATE},
     {offsetof(Recruit, position.y), -MAX_COORDINATE, MAX_COORDINATE},
@@ -23,6 +23,7 @@ static const Column COLUMNS[] = {
     {offsetof(Recruit, speed), 0, MAX_SPEED},
     {offsetof(Recruit, max_speed), 0, MAX_SPEED},
     {offsetof(Recruit, enter), 0, MAX_TIME},
+    {offsetof(Recruit, z), -1e5, 1e5},
 };
 
 typedef struct AgentTable {
@@ -131,6 +132,9 @@ bool read_agent_table(SceneBuild *build, int32_t group) {
         return refuse_in(
             &build->source,
             "groups[%d].goal: the table gives goals too; remove this one, or the table's columns", group);
+    if (table_column(&agents->table, "z") >= 0 && !group_at(build->scene->scenario, group)->aloft)
+        warn_in(&agents->source, "the column \"z\" is not used, since %s; give it \"flight\": {} to fly",
+                "the group is on the ground");
     int64_t feeds = 0, returns = 0;
     for (const char *at = agents->table.next; *at; at++) {
         feeds += *at == '\n';

@@ -1,5 +1,5 @@
 /* Groups that start in order: on given points, in rows and columns, along a curve, or in formation. */
-#include "scene/stage.h"
+#include "scene/space.h"
 
 static bool enlist_at(SceneBuild *build, int32_t group, Point point, const char *key, int32_t index) {
     uint32_t seed = build->scene->crews[group].seed;
@@ -7,9 +7,13 @@ static bool enlist_at(SceneBuild *build, int32_t group, Point point, const char 
     Recruit recruit = BLANK_RECRUIT;
     recruit.position = (Point){point.x + jitter * (2 * random_unit(seed, index, DRAW_JITTER_X) - 1),
                                point.y + jitter * (2 * random_unit(seed, index, DRAW_JITTER_Y) - 1)};
+    const Group *own = group_at(build->scene->scenario, group);
+    Vec2 place = local_point(build->scene, recruit.position);
+    recruit.z =
+        own->spawn->z.low + (own->spawn->z.high - own->spawn->z.low) * random_unit(seed, index, DRAW_HEIGHT);
     if (!key && is_in_range(build->scene, recruit.position) &&
-        !has_room(build->scene, local_point(build->scene, recruit.position),
-                  (float)group_at(build->scene->scenario, group)->radius.high))
+        !(own->aloft ? has_space(build->scene, lifted(place, (float)recruit.z), (float)own->radius.high)
+                     : has_room(build->scene, place, (float)own->radius.high)))
         return true;
     return enlist(build, group, &recruit, key ? key : "spawn", index);
 }
@@ -73,7 +77,7 @@ static bool enlist_formation(SceneBuild *build, int32_t index, const Group *grou
     for (int32_t n = 0; n < count; n++) {
         Vec2 place = add(start.position, out_of_frame(places[n], start.direction));
         Point point = world_point(build->scene, place);
-        if (!has_room(build->scene, place, (float)group->radius.high))
+        if (!group->aloft && !has_room(build->scene, place, (float)group->radius.high))
             return refuse_in(&build->source,
                              "%s.goal.formation: \"%s\" does not fit where its path starts, since the place "
                              "at (%.1f, %.1f) is not open ground; move the path, or change the shape",

@@ -37,6 +37,7 @@ Recruit recruit_from(const ThrongCrowd *crowd, int32_t index) {
                      crowd->radii ? crowd->radii[index] : NAN,
                      crowd->speeds ? crowd->speeds[index] : NAN,
                      NAN,
+                     NAN,
                      NAN};
 }
 

@@ -30,7 +30,8 @@ Errand errand_of(const Group *part) {
                           [ERRAND_FORMATION] = goal->formation,
                           [ERRAND_CHASE] = goal->chase,
                           [ERRAND_FLEE] = goal->flee,
-                          [ERRAND_TRACK] = true};
+                          [ERRAND_TRACK] = goal->track.count > 0,
+                          [ERRAND_HUNT] = true};
     Errand errand = ERRAND_NONE;
     while (!given[errand])
         errand++;
@@ -117,7 +118,7 @@ static const char *spawn_fault(const Group *group) {
     bool emits = !isnan(spawn->rate), counted = spawn->count > 0, dense = !isnan(spawn->density),
          wide = !isnan(spawn->width);
     bool has_area = spawn->polygon.count > 0 || spawn->image || wide,
-         needs_count = has_area || spawn->curve.count > 0 || spawn->in_formation;
+         needs_count = has_area || spawn->curve.count > 0 || spawn->in_formation || spawn->sphere;
     if (wide && spawn->curve.count == 0)
         return "width: a width goes with a curve; remove it";
     if (emits && spawn->polygon.count + spawn->points.count == 0)
@@ -148,6 +149,7 @@ static bool check_spawn(const Source *source, Group *group) {
                               : "this key is missing; say where they start");
     if (hero && ALLOCATE(source->arena, group->spawn, 1, source->error))
         *group->spawn = (Spawn){.points = ITEM(TrackKey, group->goal->track, 0)->point,
+                                .z = {NAN, NAN},
                                 .density = NAN,
                                 .width = NAN,
                                 .rate = NAN,
@@ -203,6 +205,8 @@ static bool check_goal(const Source *source, const Scenario *scenario, const Gro
            (!goal->wander ||
             tidy_polygon(source, &goal->wander->polygon, "%s.goal.wander.polygon", part->place)) &&
            check_times(source, goal->track, sizeof(TrackKey), part->place, "goal.track") &&
+           (!goal->hunt ||
+            check_name(source, scenario, NULL, goal->hunt->group, part->place, ".goal.hunt.group", 0)) &&
            (!goal->formation || check_shapes(source, part, goal->formation)) &&
            (!quarry || (check_times(source, quarry->track, sizeof(TrackKey), part->place,
                                     goal->chase ? "goal.chase.track" : "goal.flee.track") &&
@@ -231,7 +235,7 @@ static bool check_part(const Source *source, const Scenario *scenario, Group *pa
                          part->name);
     return (!part->goal || (part != group && part->goal == group->goal) ||
             check_goal(source, scenario, part)) &&
-           check_model(source, scenario, part);
+           check_flight_of_part(source, scenario, part) && check_model(source, scenario, part);
 }
 
 static bool check_cue(const Source *source, const Scenario *scenario, const Group *group, int32_t index) {
@@ -299,7 +303,8 @@ bool check_groups(const Source *source, Scenario *scenario) {
     bool ok = list_parts(source, scenario);
     for (int32_t index = 0; ok && index < scenario->groups.count; index++) {
         Group *group = group_at(scenario, index);
-        ok = check_spawn(source, group) && check_prototypes(source, group, index);
+        ok = check_spawn(source, group) && check_flight(source, scenario, group) &&
+             check_prototypes(source, group, index);
         for (int32_t n = 0; ok && n < group->cues.count; n++)
             ok = check_cue(source, scenario, group, n);
     }

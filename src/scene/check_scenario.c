@@ -57,12 +57,20 @@ static bool check_motion(const Source *source, const Obstacle *obstacle, int32_t
     for (int32_t n = 0; n < obstacle->open.count; n++)
         if (ITEM(Period, obstacle->open, n)->until <= ITEM(Period, obstacle->open, n)->from)
             return refuse_in(source, "%s.open[%d].until: it is no later than from; raise it", place, n);
+    const double *size = obstacle->box ? obstacle->box->size : NULL;
+    if (size &&
+        (fmin(fmin(size[0], size[1]), size[2]) < 0.001 || fmax(fmax(size[0], size[1]), size[2]) > 1e5))
+        return refuse_in(source, "%s.box.size: give three lengths from 0.001 to 100000 m", place);
+    if ((obstacle->box || obstacle->sphere) && is_moving(obstacle))
+        return refuse_in(
+            source, "%s: a sphere or a box stands still; use a polygon or a circle, which move on the ground",
+            place);
     return check_times(source, obstacle->keys, sizeof(ObstacleKey), place, "keys") &&
            check_corners(source, obstacle->mask, place, "mask");
 }
 
 static bool check_terrain(const Source *source, const TerrainOptions *terrain) {
-    if (terrain && terrain->image && terrain->heights.low == terrain->heights.high)
+    if (terrain && terrain->image && !(terrain->heights.low < terrain->heights.high))
         return refuse_in(source, "%s: give the heights of the image's black and white, as [low, high]",
                          "terrain.heights");
     return !terrain || check_corners(source, terrain->image, "terrain", "image");

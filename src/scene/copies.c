@@ -68,9 +68,11 @@ Scenario *read_copies(const Source *source, const char *text, const char *const 
         (int64_t)copies * whole->groups.count <= MAX_GROUPS && !whole->terrain && whole->sinks.count == 0;
     for (int32_t n = 0; n < whole->groups.count; n++)
         plain &= group_at(whole, n)->spawn->points.count + group_at(whole, n)->spawn->polygon.count > 0 &&
-                 group_at(whole, n)->cues.count == 0 && errand_of(group_at(whole, n)) < ERRAND_PATH;
+                 group_at(whole, n)->cues.count == 0 && errand_of(group_at(whole, n)) < ERRAND_PATH &&
+                 !group_at(whole, n)->food;
     for (int32_t n = 0; n < whole->obstacles.count; n++)
-        plain &= !obstacle_at(whole, n)->mesh && !obstacle_at(whole, n)->mask &&
+        plain &= !obstacle_at(whole, n)->sphere && !obstacle_at(whole, n)->box &&
+                 !obstacle_at(whole, n)->mesh && !obstacle_at(whole, n)->mask &&
                  obstacle_at(whole, n)->keys.count == 0;
     if (!plain) {
         (void)refuse_in(source,

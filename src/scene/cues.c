@@ -24,7 +24,13 @@ static bool add_watch(SceneBuild *build, CueList *list, const Group *group, cons
                       int32_t *index) {
     const Scenario *scenario = build->scene->scenario;
     int32_t *count = &staging_of(build)->watch_count;
+    const Group *watcher = group;
     group = near->group ? group_at(scenario, find_group(scenario, near->group)) : group;
+    if (group->aloft != watcher->aloft)
+        return refuse_in(&build->source,
+                         "%s.cues: those aloft and those on the ground do not notice each other; use a "
+                         "region in place of near",
+                         watcher->place);
     Watch watch = {group->group, near->state ? scenario->parts[find_state(group, near->state)]->clip : -1,
                    (float)near->distance, (float)(0.99 / near->distance)};
     for (*index = 0; list->watches && *index < *count; ++*index)

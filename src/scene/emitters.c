@@ -1,5 +1,5 @@
 /* Agents who enter during the shot: an emitter's mouths, and how many are due by when. */
-#include "scene/stage.h"
+#include "scene/space.h"
 
 #define MOUTH_SPACING 3.0f /* radii */
 
@@ -36,7 +36,8 @@ static bool find_spots(SceneBuild *build, const Group *group, float spacing, flo
             for (int32_t column = 0, columns = max_int(to_int(width / spacing), 1); column < columns;
                  column++) {
                 Vec2 spot = {crossings[n - 2] + width * ((float)column + 0.5f) / (float)columns, y};
-                if (!has_room(scene, spot, room))
+                if (!(group->aloft ? has_space(scene, lifted(spot, (float)group->spawn->z.high), room)
+                                   : has_room(scene, spot, room)))
                     continue;
                 if (!RESERVE(&build->scratch, spots->at, spots->count + 1, build->source.error))
                     return false;
@@ -97,6 +98,7 @@ bool enlist_emitter(SceneBuild *build, int32_t index) {
     for (int32_t n = 0; ok && n < mouths; n++) {
         Recruit recruit = BLANK_RECRUIT;
         recruit.position = world_point(scene, spots.at[n]);
+        recruit.z = spawn->z.high;
         recruit.radius = group->radius.high;
         recruit.max_speed = group->max_speed.high;
         recruit.speed = group->speed.high;

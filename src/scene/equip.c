@@ -2,7 +2,7 @@
 #include "base/builtin.h"
 #include "base/hash.h"
 #include "models/data_driven.h"
-#include "models/orca_policy.h"
+#include "models/policy.h"
 #include "samples/sample_set.h"
 #include "scene/scene.h"
 
@@ -78,7 +78,7 @@ static bool equip_sampling(SceneBuild *build, Outfit *outfit, const Group *part,
 static const Network *open_network(SceneBuild *build, const char *file) {
     Source source = build->source;
     Network *network;
-    source.name = file ? file : BUILTIN_PREFIX "compact";
+    source.name = file;
     if (strncmp(source.name, BUILTIN_PREFIX, strlen(BUILTIN_PREFIX)) != 0 &&
         !open_input(build, file, &source))
         return NULL;
@@ -90,32 +90,39 @@ static const Network *open_network(SceneBuild *build, const char *file) {
     return network;
 }
 
+static bool check_fit(SceneBuild *build, const Group *part, const Network *network) {
+    bool swarms = part->model == MODEL_SWARM_POLICY;
+    return (network->action_count == (swarms ? 4 : 2) && network->sensor.in_space == swarms) ||
+           refuse_in(&build->source,
+                     "%s.%s.policy: the network has %d actions and a %s of rays, and this model needs %s; "
+                     "use other weights",
+                     part->place, model_info(part->model)->settings->title, network->action_count,
+                     network->sensor.in_space ? "hemisphere" : "fan",
+                     swarms ? "four and a hemisphere" : "two, speed and turn, and a fan");
+}
+
 static bool equip_policy(SceneBuild *build, Outfit *outfit, const Group *part, Role *role) {
     Blueprint *blueprint = &build->scene->blueprint;
-    const OrcaPolicySettings *settings = part->model_settings[MODEL_ORCA_POLICY];
+    const PolicySettings *settings = part->model_settings[part->model];
+    const ModelInfo *model = model_info(part->model);
     uint32_t ticks = (uint32_t)fmax(round(settings->decision_interval * blueprint->step.inverse_dt), 1);
-    const char *file = build->recipe->network ? NULL : settings->policy;
+    const char *file = build->recipe->network ? NULL : settings->policy ? settings->policy : model->weights;
     for (role->policy = 0; role->policy < blueprint->policy_count; role->policy++)
         if (same_name(outfit->policy_files[role->policy], file) &&
             blueprint->policies[role->policy].ticks_a_decision == ticks)
-            return true;
+            return check_fit(build, part, blueprint->policies[role->policy].network);
     if (role->policy == MAX_POLICIES)
-        return refuse_in(&build->source, "%s.orca_policy: a scene has at most %d policies; share some",
-                         part->place, MAX_POLICIES);
+        return refuse_in(&build->source, "%s.%s: a scene has at most %d policies; share some", part->place,
+                         model->settings->title, MAX_POLICIES);
     const Network *network = build->recipe->network ? build->recipe->network : open_network(build, file);
-    if (!network)
+    if (!network || !check_fit(build, part, network))
         return false;
-    if (network->action_count != 2)
-        return refuse_in(
-            &build->source,
-            "%s.orca_policy.policy: the network has %d actions, and this model needs two: speed and turn",
-            part->place, network->action_count);
     int64_t history = (int64_t)history_words(&network->sensor) * blueprint->id_count;
     if (blueprint->memory_words + history > INT32_MAX - 4)
         return refuse_in(&build->source,
-                         "%s.orca_policy.policy: its earlier frames would take more than 8 GB; use fewer "
+                         "%s.%s.policy: its earlier frames would take more than 8 GB; use fewer "
                          "agents, or the compact network",
-                         part->place);
+                         part->place, model->settings->title);
     outfit->policy_files[role->policy] = file;
     blueprint->policies[blueprint->policy_count++] =
         (Policy){network, ticks, take_memory(blueprint, (int32_t)history)};
@@ -129,7 +136,7 @@ bool equip_models(SceneBuild *build) {
         const Group *part = scene->scenario->parts[index];
         Role *role = &scene->roles[index];
         if ((role->model == MODEL_DATA_DRIVEN && !equip_sampling(build, &outfit, part, &role->sampling)) ||
-            (role->model == MODEL_ORCA_POLICY && !equip_policy(build, &outfit, part, role)))
+            (model_info(role->model)->weights && !equip_policy(build, &outfit, part, role)))
             return false;
     }
     scene->blueprint.step.samples = shelved_samples(&outfit.shelf);

@@ -26,7 +26,8 @@ static bool stage_path(SceneBuild *build, const Group *part, Role *role) {
         for (int32_t piece = 0; piece < pieces; piece++) {
             Vec2 point = add_scaled(line.at[n], stretch, (float)piece / (float)pieces),
                  across = scale(left_of(piece ? normalize(stretch) : tangent_at(line, n, role->loops)), half);
-            if (!add_leg(build, role, (Leg){point.x, point.y, across.x, across.y, 0, 0, 0}))
+            if (!add_leg(build, role,
+                         (Leg){.x = point.x, .y = point.y, .across_x = across.x, .across_y = across.y}))
                 return false;
         }
     }
@@ -42,13 +43,22 @@ static bool stage_waypoints(SceneBuild *build, const Group *part, Role *role) {
         if (!check_range(build, *waypoint->point.at, part->place, "goal.waypoints"))
             return false;
         Vec2 point = local_point(build->scene, *waypoint->point.at);
-        if (!make_standable(build->scene, &point, build->scene->crews[part->group].largest_radius))
+        if (!part->aloft &&
+            !make_standable(build->scene, &point, build->scene->crews[part->group].largest_radius))
             return refuse_in(&build->source,
                              "%s.goal.waypoints[%d].point: nobody can stand there; move it onto open ground",
                              part->place, n);
         if (!add_leg(build, role,
-                     (Leg){point.x, point.y, 0, 0, (float)waypoint->radius, (float)waypoint->wait.low,
-                           (float)waypoint->wait.high}))
+                     (Leg){point.x,
+                           point.y,
+                           0,
+                           0,
+                           (float)waypoint->radius,
+                           (float)waypoint->wait.low,
+                           (float)waypoint->wait.high,
+                           {(float)or_else(waypoint->speed.low, 0), (float)or_else(waypoint->speed.high, 0)},
+                           {(float)waypoint->z.low, (float)waypoint->z.high},
+                           !isnan(waypoint->z.low)}))
             return false;
     }
     return true;
@@ -69,12 +79,13 @@ static int32_t leader_of(SceneBuild *build, int32_t index) {
 static bool stage_quarry(SceneBuild *build, const Group *part, Role *role) {
     const Quarry *quarry = part->goal->chase ? part->goal->chase : part->goal->flee;
     role->keeps_away = (float)or_else(quarry->distance, part->goal->chase ? 0 : 20);
-    role->mark =
-        quarry->group
-            ? leader_of(build, find_group(build->scene->scenario, quarry->group))
-            : add_point_track(build,
-                              quarry->track.count ? quarry->track : (List){&(TrackKey){0, quarry->point}, 1},
-                              part->place);
+    role->mark = quarry->group
+                     ? leader_of(build, find_group(build->scene->scenario, quarry->group))
+                     : add_point_track(build,
+                                       quarry->track.count
+                                           ? quarry->track
+                                           : (List){&(TrackKey){0, quarry->point, part->goal->z.low}, 1},
+                                       part->place);
     return role->mark >= 0;
 }
 
@@ -107,7 +118,7 @@ static bool stage_places(SceneBuild *build, const Group *part, Role *role) {
         if (!check_range(build, given, part->place, "goal"))
             return false;
         place = as_spawned ? place : local_point(scene, given);
-        if (!as_spawned && role->errand == ERRAND_PLACE)
+        if (!as_spawned && !part->aloft && role->errand == ERRAND_PLACE)
             make_standable(scene, &place, crew->largest_radius);
         if (!PUSH(build, places, build->craft->place_count, place))
             return false;
@@ -130,7 +141,9 @@ static bool stage_errand(SceneBuild *build, const Group *part, Role *role) {
                     add_area(build, part->goal->wander->polygon, part->place, "goal.wander.polygon")) >= 0 &&
                add_leg(build, role,
                        (Leg){.wait_low = (float)part->goal->wander->wait.low,
-                             .wait_high = (float)part->goal->wander->wait.high});
+                             .wait_high = (float)part->goal->wander->wait.high,
+                             .speeds = {(float)or_else(part->goal->wander->speed.low, 0),
+                                        (float)or_else(part->goal->wander->speed.high, 0)}});
     case ERRAND_FORMATION:
         return stage_formation(build, part, role);
     case ERRAND_CHASE:
@@ -210,7 +223,10 @@ bool stage_errands(SceneBuild *build) {
             return false;
         scene->blueprint.scripted |= role->leg_count > 0;
         scene->blueprint.follows |= role->errand >= ERRAND_FORMATION && role->errand <= ERRAND_FLEE;
+        if (part->aloft)
+            continue;
         if ((role->errand >= ERRAND_PATH && role->errand <= ERRAND_FLEE) ||
+            scene->blueprint.step.wild.hunter_count > 0 || part->food ||
             (scene->blueprint.live && scene->crews[part->group].top_speed > 0) ||
             (role->errand == ERRAND_OFFSET && (index != part->group || scene->crews[index].emits)))
             radius = maximum(radius, scene->crews[part->group].largest_radius);

@@ -9,8 +9,9 @@ Placement formation_start(const ThrongScene *scene, const Formation *formation) 
     const Point *path = formation->path.at;
     Vec2 start = local_point(scene, path[0]),
          onward = formation->path.count > 1 ? subtract(local_point(scene, path[1]), start) : vec2(1, 0);
-    return (Placement){start, direction_at(isnan(formation->facing) ? angle_of(onward)
-                                                                    : wrap_angle((float)formation->facing))};
+    return (Placement){
+        start,
+        direction_at(isnan(formation->facing) ? angle_of(onward) : wrap_angle((float)formation->facing)), 0};
 }
 
 static bool add_march(SceneBuild *build, const Group *part, float speed, float reach) {

@@ -75,7 +75,7 @@ static bool add_exits(SceneBuild *build, Orders *orders, const Group *part, Role
         float area = polygon_area(vertices, target->vertex_count);
         target->fill = minimum(2.5f * root(needed * reciprocal(area)), 1);
         roomy &= area > needed;
-        scene->blueprint.fills_areas |= !role->leaves && target->vertex_count > 1;
+        scene->blueprint.fills_areas |= !role->leaves && !part->aloft && target->vertex_count > 1;
         for (int32_t n = index - 1; n >= 0; n--)
             target->queue = same_place(craft, &craft->targets[n], target) ? n : target->queue;
         if (with_fields && !order_field(build, orders, index, radius))
@@ -92,7 +92,7 @@ static bool assign_role(SceneBuild *build, Orders *orders, int32_t index) {
     Role *role = &scene->roles[index];
     /* A state that keeps its group's goal also keeps its way to it. */
     bool navigates = scene->scenario->parts[role->goal]->navigation == NAVIGATION_AUTO &&
-                     scene->blueprint.step.walls.count > 0 && !scene->scenario->textbook;
+                     scene->blueprint.step.walls.count > 0 && !scene->scenario->textbook && !part->aloft;
     bool one_point = exit_count(part) == 1 && exit_outline(part, 0).count == 1 &&
                      (crew->id_count < FIELD_CREW || !navigates);
     if (one_point && !check_range(build, *exit_outline(part, 0).at, part->place, "goal"))

@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "scene/raster.h"
-#include "scene/stage.h"
+#include "scene/space.h"
 
 #define GOAL_CLEARANCE 1.03f /* radii from a wall */
 
@@ -17,6 +17,7 @@ bool add_outline(SceneBuild *build, const Vec2 *vertices, int32_t count, Outline
         !RESERVE(build->source.arena, ground->outlines, ground->count + 1, build->source.error))
         return false;
     outline.region.box = box_union(EMPTY_BOX, outline.region.box, outline.radius);
+    outline.low |= outline.owner == STEEP_GROUND || outline.owner == PINNED_AGENT;
     ground->outlines[ground->count++] = outline;
     return (ground->segments += count) <= MAX_VERTICES + MAX_PINNED_WALLS ||
            refuse_in(
@@ -39,6 +40,8 @@ static bool add_obstacle(SceneBuild *build, int32_t index) {
     int32_t first = build->scene->ground.count;
     char place[32];
     snprintf(place, sizeof place, "obstacles[%d]", index);
+    if (obstacle->sphere || obstacle->box)
+        return add_solid(build, index, place);
     Raster raster;
     Outline outline = {.radius = obstacle->circle ? (float)obstacle->circle->radius : 0,
                        .solid = !obstacle->wall.count,
@@ -85,11 +88,15 @@ static bool make_walls(SceneBuild *build, float sight_reach) {
     }
     arena_release(build->source.arena, walls->ends);
     arena_release(build->source.arena, walls->thickness);
+    arena_release(build->source.arena, build->scene->blueprint.step.space.low_wall);
     Quad *ends;
     float *thickness;
+    int32_t *low;
     if (!ALLOCATE(build->source.arena, ends, count, build->source.error) ||
+        !ALLOCATE(build->source.arena, low, count + 1, build->source.error) ||
         !ALLOCATE(build->source.arena, thickness, count + moving, build->source.error))
         return false;
+    build->scene->blueprint.step.space.low_wall = low;
     walls->ends = ends;
     walls->thickness = thickness;
     walls->count = count;
@@ -99,6 +106,7 @@ static bool make_walls(SceneBuild *build, float sight_reach) {
                  to = outline->region.vertices[(n + 1) % outline->region.count];
             *ends++ = (Quad){from.x, from.y, to.x, to.y};
             *thickness++ = outline->radius;
+            *low++ = outline->low;
         }
     for (int32_t n = 0; n < moving; n++)
         thickness[n] = build->craft->wall_thickness[n];
@@ -142,7 +150,10 @@ bool build_ground(SceneBuild *build) {
         *boundary = ground->outlines[ground->count - 1].region;
         ground->boundary = boundary;
     }
-    return make_walls(build, 0) && index_solids(build);
+    float widest = 0;
+    for (int32_t n = 0; n < scenario->groups.count; n++)
+        widest = maximum(widest, (float)group_at(scenario, n)->radius.high);
+    return make_walls(build, 0) && index_solids(build) && index_space(build, widest);
 }
 
 static float wall_reach(const ThrongScene *scene, const Role *role, float radius, float max_speed) {
@@ -150,7 +161,8 @@ static float wall_reach(const ThrongScene *scene, const Role *role, float radius
     float reach = radius + max_speed * maximum(1 / role->inverse_obstacle_horizon, step->dt);
     if (role->policy >= 0) {
         const Sensor *sensor = &scene->blueprint.policies[role->policy].network->sensor;
-        reach = maximum(reach, (sensor->range + sensor->width) * radius);
+        reach = maximum(reach, (sensor->range + sensor->width) *
+                                   (sensor->in_space ? role->flocking.nearest / ZONE_RADII : radius));
     }
     return step->textbook
                ? reach
@@ -164,7 +176,8 @@ static bool pin_people(SceneBuild *build) {
     for (int pass = 0; pass < 2 && pinned <= MAX_PINNED_WALLS && !blueprint->step.textbook; pass++)
         for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count;
              person++) {
-            if (person->max_speed > 0 || scene->roles[person->group].errand == ERRAND_TRACK)
+            if (person->max_speed > 0 || scene->roles[person->group].errand == ERRAND_TRACK ||
+                scene->roles[person->group].flight.aloft || scene->roles[person->group].diet.is_food)
                 continue;
             pinned++;
             if (pass == 1 &&
@@ -187,7 +200,7 @@ bool finish_walls(SceneBuild *build) {
             return false;
         for (const Person *person = scene->blueprint.people + crew->first;
              person < scene->blueprint.people + crew->first + crew->count; person++)
-            if (person->max_speed > 0) {
+            if (person->max_speed > 0 || role->diet.is_food) {
                 radius = maximum(radius, person->radius);
                 reach = maximum(reach, wall_reach(scene, role, person->radius,
                                                   scene->scenario->parts[index]->states.count > 0
@@ -195,22 +208,23 @@ bool finish_walls(SceneBuild *build) {
                                                       : person->max_speed));
             }
     }
-    if (!pin_people(build) || !make_walls(build, radius))
+    if (!pin_people(build) || !make_walls(build, radius) || !index_space(build, reach))
         return false;
     build->craft->reach = maximum(reach, 4.0f);
-    step->near_walls.rows = step->walls.count + step->staging.mover_count > 0 ? MAX_NEAR_WALLS : 0;
+    step->near_walls.rows =
+        scene->blueprint.walks && step->walls.count + step->staging.mover_count > 0 ? MAX_NEAR_WALLS : 0;
     return step->walls.count == 0 ||
            index_walls(build, &step->walls.near, maximum(0.3f * reach, 0.1f), reach);
 }
 
-int32_t solid_at(const Ground *ground, Vec2 point) {
+static int32_t holder_of(const Ground *ground, Vec2 point, bool only_tall) {
     CellItems items = ground->solids.items ? items_at(&ground->solids, point) : (CellItems){0};
     int32_t holder = ON_OPEN_GROUND;
     for (int32_t n = 0; n < items.count; n++) {
         const Outline *outline = &ground->outlines[ground->solids.items[items.first + n]];
         if (holder != ON_OPEN_GROUND && outline->owner != holder)
             break;
-        if (outline->solid &&
+        if (outline->solid && !(only_tall && outline->low) &&
             (outline->closed ? region_contains(&outline->region, point)
                              : distance_between(outline->region.vertices[0], point) < outline->radius))
             holder =
@@ -221,7 +235,15 @@ int32_t solid_at(const Ground *ground, Vec2 point) {
     return !ground->boundary || region_contains(ground->boundary, point) ? ON_OPEN_GROUND : OUTSIDE_BOUNDARY;
 }
 
-float wall_clearance(const Walls *walls, Vec2 point, float limit, Vec2 *away) {
+int32_t solid_at(const Ground *ground, Vec2 point) {
+    return holder_of(ground, point, false);
+}
+
+int32_t tall_solid_at(const Ground *ground, Vec2 point) {
+    return holder_of(ground, point, true);
+}
+
+float clearance_from(const Walls *walls, const int32_t *ignored, Vec2 point, float limit, Vec2 *away) {
     if (walls->count == 0)
         return limit;
     const CellIndex *index = &walls->sight;
@@ -231,6 +253,8 @@ float wall_clearance(const Walls *walls, Vec2 point, float limit, Vec2 *away) {
     for (int32_t row = rows.first; row <= rows.last; row++) {
         const int32_t *starts = index->cell_start + (ptrdiff_t)row * index->lattice.columns;
         for (int32_t n = starts[columns.first]; n < starts[columns.last + 1]; n++) {
+            if (ignored && ignored[index->items[n]])
+                continue;
             Wall wall = load_wall(walls, index->items[n], point);
             if (wall.distance - wall.thickness < limit && away)
                 *away = away_from(&wall);

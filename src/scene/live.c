@@ -14,8 +14,9 @@ static void make_twin(ThrongScene *scene, int32_t index) {
     twin->errand = ERRAND_PLACE;
     twin->goal = own;
     twin->target_count = twin->leg_count = twin->loops = 0;
-    twin->routed = crew->routed && part->navigation == NAVIGATION_AUTO;
+    twin->routed = crew->routed && !part->aloft && part->navigation == NAVIGATION_AUTO;
     twin->slows_in_crowds = part->slow_in_crowds;
+    twin->flocking.social = 0;
     twin->hurry = UNHURRIED;
     twin->gathering_radius = gathering_radius_of(crew);
 }
@@ -38,6 +39,8 @@ const char *why_closed(const ThrongScene *scene, int32_t group) {
             return "a policy of this scene remembers earlier frames for each id";
         if (role->group == group && role->errand == ERRAND_FORMATION)
             return "a formation has no more places";
+        if (role->group == group && role->diet.beacon >= 0)
+            return "the hunters and the food of a scene are counted when it is made";
     }
     return scene->crews[group].top_speed > 0 ? NULL : "its agents are pinned, or it is a hero";
 }
@@ -50,8 +53,9 @@ Person make_newcomer(const ThrongScene *scene, int32_t group, int32_t id, const 
     float radius = clamp(
         (float)or_else(recruit->radius, draw_for(role, id, DRAW_RADIUS, role->radii[0], role->radii[1])),
         crew->smallest_radius, crew->largest_radius);
-    float max_speed =
-        minimum(crew->top_speed, maximum(0.5f * radius * scene->blueprint.step.inverse_dt, 1e-3f));
+    float max_speed = minimum(
+        crew->top_speed,
+        maximum((role->flight.aloft ? 8.0f : 0.5f) * radius * scene->blueprint.step.inverse_dt, 1e-3f));
     float speed =
         (float)or_else(recruit->speed, draw_for(role, id, DRAW_SPEED, role->speeds[0], role->speeds[1]));
     Vec2 velocity = limit_length(
@@ -71,6 +75,7 @@ Person make_newcomer(const ThrongScene *scene, int32_t group, int32_t id, const 
                     minimum(speed, max_speed),
                     max_speed,
                     draw_for(role, id, DRAW_HEADING, -PI, PI),
+                    draw_for(role, id, DRAW_HEIGHT, role->flight.heights[0], role->flight.heights[1]),
                     id,
                     (uint16_t)group,
                     walks ? STATE_WALKING : STATE_STANDING,

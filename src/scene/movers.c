@@ -4,7 +4,7 @@
 int32_t add_track(SceneBuild *build, int32_t first_key) {
     Staging *staging = staging_of(build);
     return PUSH(build, tracks, staging->track_count,
-                (Track){first_key, build->craft->key_count - first_key, 0, 0})
+                (Track){first_key, build->craft->key_count - first_key, 0, 0, false})
                ? staging->track_count - 1
                : -1;
 }
@@ -15,10 +15,14 @@ int32_t add_point_track(SceneBuild *build, List keys, const char *place) {
         if (!check_range(build, *key->point.at, place, "goal"))
             return -1;
         Vec2 point = local_point(build->scene, *key->point.at);
-        if (!PUSH(build, keys, build->craft->key_count, (Quad){(float)key->time, point.x, point.y, 0}))
+        if (!PUSH(build, keys, build->craft->key_count,
+                  (Quad){(float)key->time, point.x, point.y, (float)or_else(key->z, 0)}))
             return -1;
     }
-    return add_track(build, first);
+    int32_t mark = add_track(build, first);
+    if (mark >= 0)
+        build->craft->tracks[mark].rises = !isnan(ITEM(TrackKey, keys, 0)->z);
+    return mark;
 }
 
 static bool add_wall(SceneBuild *build, int32_t mark, Vec2 from, Vec2 to, float thickness) {
@@ -130,6 +134,8 @@ bool add_hero(SceneBuild *build, const Group *group, Role *role) {
     Mover mover = {.mark = role->mark = add_point_track(build, group->goal->track, group->place),
                    .first_wall = staging_of(build)->mover_wall_count,
                    .solid = true};
+    if (group->aloft)
+        return mover.mark >= 0;
     build->scene->blueprint.has_heroes = true;
     return mover.mark >= 0 && add_wall(build, mover.mark, zero2(), zero2(), radius) &&
            add_mover(build, mover, box_with(EMPTY_BOX, zero2(), radius));

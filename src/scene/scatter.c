@@ -99,8 +99,9 @@ static bool occupy_others(Scatter *scatter) {
     for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
         Box near = box_union(EMPTY_BOX, scatter->patch.region.box, person->radius + scatter->radius);
         Vec2 at = position_of(person);
-        if (!person->enters && at.x > near.low.x && at.x < near.high.x && at.y > near.low.y &&
-            at.y < near.high.y && !occupy(scatter, person))
+        if (!person->enters && !group_at(scatter->build->scene->scenario, person->group)->aloft &&
+            at.x > near.low.x && at.x < near.high.x && at.y > near.low.y && at.y < near.high.y &&
+            !occupy(scatter, person))
             return false;
     }
     return true;

@@ -45,6 +45,11 @@ typedef struct MeshFile {
     Range between;
 } MeshFile;
 
+/* A sphere or a box. */
+typedef struct SolidOptions {
+    double center[3], size[3], radius, angle;
+} SolidOptions;
+
 typedef struct ObstacleKey {
     double time, angle;
     Points offset;
@@ -57,6 +62,7 @@ typedef struct Period {
 typedef struct Obstacle {
     Points polygon, wall, pivot;
     Circle *circle;
+    SolidOptions *sphere, *box;
     MeshFile *mesh;
     GroundImage *mask;
     List keys, open;
@@ -82,6 +88,8 @@ typedef struct Spawn {
     const char *file;
     GridOptions *grid;
     GroundImage *image;
+    SolidOptions *sphere;
+    Range z;
     bool in_formation;
     int64_t count;
     double density, width, jitter, rate, start, until;
@@ -100,12 +108,12 @@ typedef struct GuidePath {
 typedef struct Waypoint {
     Points point;
     double radius;
-    Range wait;
+    Range wait, speed, z;
 } Waypoint;
 
 typedef struct Wander {
     Points polygon;
-    Range wait;
+    Range wait, speed;
 } Wander;
 
 enum {
@@ -132,6 +140,7 @@ typedef struct Formation {
 typedef struct TrackKey {
     double time;
     Points point;
+    double z;
 } TrackKey;
 
 /* What is chased or fled. */
@@ -142,6 +151,13 @@ typedef struct Quarry {
     double distance;
 } Quarry;
 
+typedef struct Hunt {
+    const char *group;
+    double sight;
+    int64_t memory;
+    int32_t on_catch;
+} Hunt;
+
 typedef struct Goal {
     Points point, points, offset, polygon;
     List exits, waypoints, track;
@@ -149,6 +165,8 @@ typedef struct Goal {
     Wander *wander;
     Formation *formation;
     Quarry *chase, *flee;
+    Hunt *hunt;
+    Range z;
     bool stand, loop;
 } Goal;
 
@@ -181,19 +199,25 @@ enum {
     NAVIGATION_STRAIGHT
 };
 
+typedef struct FlightOptions {
+    double turn_rate, max_pitch, bank, min_speed, ceiling;
+} FlightOptions;
+
 /* A group, or one of its states: that starts as a copy of the group, under its own name. */
 typedef struct Group {
-    const char *name, *state;
+    const char *name, *state, *cast;
     int32_t model, on_arrival, navigation;
     Spawn *spawn;
     Goal *goal;
     Range radius, speed, max_speed, heading, delay;
     double acceleration_time, stride, exit_crowding, priority, tilt;
-    bool slow_in_crowds;
+    FlightOptions *flight;
+    bool slow_in_crowds, food;
     List prototypes, states, cues;
     void *model_settings[MODEL_COUNT];
     /* Not from the file: */
     const char *place; /* its path, for messages */
+    bool aloft;
     int32_t steering;
     int32_t group, clip;
     int32_t first_state; /* the role of the group's states[0] */
@@ -265,12 +289,13 @@ typedef struct Scenario {
 
 #define POLYGON .low = 3, .high = MAX_VERTICES
 #define SECONDS .unit = "s", .low = 0, .high = MAX_TIME
+#define HEIGHT .unit = "m", .low = -1e5, .high = 1e5
 #define NAME .low = 1, .high = 255
 
 extern const SettingTable scenario_settings, obstacle_settings, terrain_settings, image_settings,
-    group_settings, goal_settings, spawn_settings;
+    group_settings, goal_settings, spawn_settings, sphere_settings, flight_settings;
 
-/* ---- read_scenario.c, check_scenario.c, check_groups.c, copies.c ---- */
+/* ---- read_scenario.c, check_scenario.c, check_groups.c, check_flight.c, copies.c ---- */
 
 /* Parses the text, applies the overrides and checks all that can be checked before anything is built. */
 Scenario *read_scenario(const Source *source, const char *text, const char *const *overrides,
@@ -285,6 +310,9 @@ bool check_times(const Source *source, List keys, size_t size, const char *place
 
 bool check_scenario(const Source *source, Scenario *scenario);
 bool check_groups(const Source *source, Scenario *scenario);
+/* The first finds out whether the group is aloft. */
+bool check_flight(const Source *source, const Scenario *scenario, Group *group);
+bool check_flight_of_part(const Source *source, const Scenario *scenario, Group *part);
 bool list_parts(const Source *source, Scenario *scenario);
 
 /* Lays copies of the scenario side by side in one, each with other random draws. */

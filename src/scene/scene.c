@@ -1,5 +1,5 @@
 /* Building a scene, stage by stage. */
-#include "scene/stage.h"
+#include "scene/space.h"
 
 #include <stdio.h>
 
@@ -75,8 +75,9 @@ static bool check_textbook(SceneBuild *build) {
     const Blueprint *blueprint = &build->scene->blueprint;
     const Staging *staging = staging_of(build);
     return !blueprint->step.textbook ||
-           !(blueprint->scripted || blueprint->live || staging->track_count > 0 || staging->mouth_count > 0 ||
-             staging->ranked) ||
+           !(blueprint->scripted || blueprint->live ||
+             blueprint->step.wild.hunter_count + blueprint->step.wild.food_count > 0 ||
+             staging->track_count > 0 || staging->mouth_count > 0 || staging->ranked) ||
            refuse_in(&build->source,
                      "%s: that is ORCA alone, with no cues, delays, emitters, priorities, live orders, or "
                      "goals and "
@@ -86,9 +87,13 @@ static bool check_textbook(SceneBuild *build) {
 
 static bool build_stages(SceneBuild *build) {
     ThrongScene *scene = build->scene;
+    for (int32_t n = 0; n < scene->scenario->groups.count; n++)
+        if (group_at(scene->scenario, n)->cast && !cast_prototypes(build, group_at(scene->scenario, n)))
+            return false;
     if (!choose_origin(build) || !build_ground(build) || !spawn_people(build) || !tune_step(build) ||
-        !equip_models(build) || !finish_walls(build) || !assign_goals(build) || !stage_errands(build) ||
-        !stage_cues(build) || !stage_fixes(build) || !stage_entries(build) || !check_textbook(build))
+        !equip_models(build) || !finish_walls(build) || !assign_goals(build) || !stage_wild(build) ||
+        !stage_errands(build) || !stage_cues(build) || !stage_fixes(build) || !stage_entries(build) ||
+        !check_textbook(build))
         return false;
     finish_staging(build);
     stage_live(build);

@@ -15,6 +15,7 @@ typedef struct Outline {
     float radius; /* of a circle, which has one vertex */
     bool solid;   /* otherwise a thin wall, or the boundary */
     bool closed;
+    bool low;      /* those aloft pass over it, or meet its solid */
     bool hole;     /* in an earlier outline of the same owner */
     int32_t owner; /* an obstacle's number, or STEEP_GROUND */
 } Outline;
@@ -120,7 +121,9 @@ static inline float gathering_radius_of(const Crew *crew) {
     return crew->largest_radius * root((float)crew->id_count / RESTING_DENSITY);
 }
 
-/* ---- equip.c, live.c ---- */
+/* ---- equip.c, casting.c, live.c ---- */
+
+bool cast_prototypes(SceneBuild *build, Group *group);
 
 void stage_live(SceneBuild *build);
 
@@ -139,13 +142,21 @@ enum {
     OUTSIDE_BOUNDARY = -2,
     STEEP_GROUND = -3,
     PINNED_AGENT = -4,
+    UNDER_GROUND = -5,
 };
 
 /* The obstacle that holds the point, or one of the above. */
 int32_t solid_at(const Ground *ground, Vec2 point);
 
+/* The same without the low ones. */
+int32_t tall_solid_at(const Ground *ground, Vec2 point);
+
 /* The distance to the nearest wall, up to `limit`. `away`, if given, receives the direction off that wall. */
-float wall_clearance(const Walls *walls, Vec2 point, float limit, Vec2 *away);
+float clearance_from(const Walls *walls, const int32_t *ignored, Vec2 point, float limit, Vec2 *away);
+
+static inline float wall_clearance(const Walls *walls, Vec2 point, float limit, Vec2 *away) {
+    return clearance_from(walls, NULL, point, limit, away);
+}
 
 bool has_room(const ThrongScene *scene, Vec2 point, float radius);
 /* Moves a goal that is by a wall, or on one, to where a body can stand. False if there is no such place
@@ -159,10 +170,10 @@ Box swept_box(const Staging *staging, const Mover *mover);
 /* One agent as a scenario gives it. NaN leaves a value to the group. */
 typedef struct Recruit {
     Point position, velocity, goal;
-    double radius, speed, max_speed, enter;
+    double radius, speed, max_speed, enter, z;
 } Recruit;
 
-#define BLANK_RECRUIT ((Recruit){{NAN, NAN}, {NAN, NAN}, {NAN, NAN}, NAN, NAN, NAN, NAN})
+#define BLANK_RECRUIT ((Recruit){{NAN, NAN}, {NAN, NAN}, {NAN, NAN}, NAN, NAN, NAN, NAN, NAN})
 
 bool choose_origin(SceneBuild *build);
 bool spawn_people(SceneBuild *build);
@@ -201,7 +212,7 @@ bool build_fields(SceneBuild *build, const FieldOrder *orders, int32_t count);
 bool build_route_graph(SceneBuild *build, RouteGraph *graph);
 bool build_oracle(SceneBuild *build, RouteGraph *graph);
 
-/* Splits the radii of the people who pass the test into at most `most` bands. Returns how many, each with its
+/* Splits the radii of the people on the ground into at most `most` bands. Returns how many, each with its
  * largest radius, in rising order. */
 int32_t band_radii(const ThrongScene *scene, bool routed_only, float ratio, int32_t most, float *largest);
 bool tune_step(SceneBuild *build);

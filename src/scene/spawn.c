@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "base/hash.h"
-#include "scene/stage.h"
+#include "scene/space.h"
 
 #define ORIGIN_STEP 64.0 /* m: a scene near zero keeps zero as its origin */
 
@@ -23,7 +23,10 @@ bool choose_origin(SceneBuild *build) {
         const Group *group = group_at(scenario, index);
         if (group->spawn->file && !first_table_point(build, index, &first_row))
             return false;
-        Points points = group->spawn->file ? (Points){&first_row, 1} : landmarks_of(group);
+        if (group->spawn->sphere)
+            first_row = (Point){group->spawn->sphere->center[0], group->spawn->sphere->center[1]};
+        Points points =
+            group->spawn->file || group->spawn->sphere ? (Points){&first_row, 1} : landmarks_of(group);
         for (int32_t n = 0; n < points.count; n++) {
             low = (Point){fmin(low.x, points.at[n].x), fmin(low.y, points.at[n].y)};
             high = (Point){fmax(high.x, points.at[n].x), fmax(high.y, points.at[n].y)};
@@ -58,16 +61,17 @@ static Point own_goal(const Group *group, const Recruit *recruit, int32_t member
     return member < goal->points.count ? goal->points.at[member] : recruit->goal;
 }
 
-static bool check_place(SceneBuild *build, const Group *group, const Recruit *recruit, Point goal,
+static bool check_place(SceneBuild *build, const Group *group, const Recruit *recruit, float z, Point goal,
                         const char *key, int32_t index) {
     const ThrongScene *scene = build->scene;
     bool placed = !isnan(recruit->position.x);
     bool distant =
         (placed && !is_in_range(scene, recruit->position)) || (!isnan(goal.x) && !is_in_range(scene, goal));
-    int32_t solid = !placed || distant || errand_of(group) == ERRAND_TRACK
-                        ? ON_OPEN_GROUND
+    int32_t solid = !placed || distant || errand_of(group) == ERRAND_TRACK ? ON_OPEN_GROUND
+                    : group->aloft
+                        ? solid_in_space(scene, lifted(local_point(scene, recruit->position), z), 0)
                         : solid_at(&scene->ground, local_point(scene, recruit->position));
-    if (!distant && solid == ON_OPEN_GROUND)
+    if (!distant && solid == ON_OPEN_GROUND && !(placed && isnan(z)))
         return true;
     char path[80], where[48];
     if (key)
@@ -79,14 +83,20 @@ static bool check_place(SceneBuild *build, const Group *group, const Recruit *re
                          "%s: the agent or its goal is more than %g km from the middle of the crowd; check "
                          "that it is in metres",
                          path, MAX_DISTANCE / 1000);
+    if (isnan(z))
+        return refuse_in(&build->source, "%s: the agent is in flight, and has no z; give it one, or spawn.z",
+                         path);
     snprintf(where, sizeof where,
              solid == OUTSIDE_BOUNDARY ? "outside the boundary"
+             : solid == UNDER_GROUND   ? "under the ground"
              : solid == STEEP_GROUND   ? "on ground that is too steep"
                                        : "inside obstacles[%d]",
              solid);
     return refuse_in(&build->source, "%s: (%.10g, %.10g) lies %s; move it %s", path, recruit->position.x,
                      recruit->position.y, where,
-                     solid == OUTSIDE_BOUNDARY ? "inside" : "out of the obstacle");
+                     solid == OUTSIDE_BOUNDARY ? "inside"
+                     : solid == UNDER_GROUND   ? "up"
+                                               : "out of the obstacle");
 }
 
 static float first_heading(const ThrongScene *scene, const Group *group, const Crew *crew) {
@@ -106,7 +116,8 @@ bool enlist(SceneBuild *build, int32_t group_index, const Recruit *recruit, cons
     const Group *group = group_at(scene->scenario, group_index);
     Crew *crew = &scene->crews[group_index];
     Point goal = own_goal(group, recruit, crew->count);
-    if (!check_place(build, group, recruit, goal, key, index))
+    float z = group->aloft ? given_or_drawn(recruit->z, group->spawn->z, crew, DRAW_HEIGHT) : 0;
+    if (!check_place(build, group, recruit, z, goal, key, index))
         return false;
     Errand errand = errand_of(group);
     float max_speed = errand == ERRAND_TRACK
@@ -129,6 +140,7 @@ bool enlist(SceneBuild *build, int32_t group_index, const Recruit *recruit, cons
                      scene->scenario->textbook ? speed : minimum(speed, max_speed),
                      max_speed,
                      first_heading(scene, group, crew),
+                     z,
                      crew->first_id + crew->count,
                      (uint16_t)group_index,
                      walks ? STATE_WALKING : STATE_STANDING,
@@ -157,7 +169,8 @@ bool make_room(SceneBuild *build, int32_t group, int64_t count) {
 }
 
 static bool is_scattered(const Spawn *spawn) {
-    return isnan(spawn->rate) && (spawn->polygon.count > 0 || spawn->image || !isnan(spawn->width));
+    return isnan(spawn->rate) &&
+           (spawn->polygon.count > 0 || spawn->image || spawn->sphere || !isnan(spawn->width));
 }
 
 static bool enlist_group(SceneBuild *build, int32_t index) {
@@ -166,8 +179,10 @@ static bool enlist_group(SceneBuild *build, int32_t index) {
         return spawn->file          ? read_agent_table(build, index)
                : isnan(spawn->rate) ? arrange_group(build, index)
                                     : enlist_emitter(build, index);
-    int64_t count;
-    bool ok = count_to_scatter(build, index, &count) && make_room(build, index, count);
+    int64_t count = spawn->count;
+    bool ok = ((count > 0 && group_at(build->scene->scenario, index)->aloft) ||
+               count_to_scatter(build, index, &count)) &&
+              make_room(build, index, count);
     for (int32_t n = 0; ok && n < count; n++)
         ok = enlist(build, index, &BLANK_RECRUIT, "goal.points", n);
     return ok;
@@ -177,7 +192,7 @@ static bool enlist_group(SceneBuild *build, int32_t index) {
 static bool place_group(SceneBuild *build, int32_t index) {
     ThrongScene *scene = build->scene;
     const Goal *goal = group_at(scene->scenario, index)->goal;
-    if (!scatter_group(build, index))
+    if (!(group_at(scene->scenario, index)->aloft ? scatter_aloft : scatter_group)(build, index))
         return false;
     if (!goal || goal->offset.count == 0)
         return true;

@@ -16,6 +16,7 @@ typedef struct Stagecraft {
     Mouth *mouths;
     Target *targets;
     Vec2 *vertices;
+    Solid *solids;
     float reach; /* m: the farthest that any agent heeds a wall */
     int32_t key_count, leg_count, place_count, vertex_count;
 } Stagecraft;

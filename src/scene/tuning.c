@@ -1,11 +1,12 @@
 /* The constants of a step, from the crowd that it will move: its length, the spatial hash and the lists. */
 #include "base/hash.h"
 #include "elementary.h"
-#include "scene/scene.h"
+#include "scene/space.h"
 
 #define MIN_STEP_RATE 20.0  /* Hz: steering is smooth from here up */
 #define MAX_STEP_RATE 500.0 /* Hz */
 #define STRIDE_SHARE 0.5    /* of its radius: the farthest that an agent moves in a step */
+#define FLIGHT_STRIDE 8.0   /* the same aloft, where neighbours move together */
 #define TURN_TIME 0.5       /* s between slow decisions */
 #define LOOK_TIME 0.1       /* s between looks for those whom a cue watches */
 #define FORMATION_HURRY 1.5f
@@ -22,7 +23,7 @@ int32_t band_radii(const ThrongScene *scene, bool routed_only, float ratio, int3
         float top = 0;
         for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count;
              person++)
-            if (person->radius < below &&
+            if (person->radius < below && !scene->roles[person->group].flight.aloft &&
                 (!routed_only || (person->max_speed > 0 && scene->crews[person->group].routed)))
                 top = maximum(top, person->radius);
         if (top == 0)
@@ -69,6 +70,9 @@ static void configure_role(ThrongScene *scene, int32_t index) {
                    .exit_crowding = (float)part->exit_crowding};
     scene->blueprint.scripted |= part->delay.high > 0 || part->states.count > 0;
     scene->blueprint.step.staging.ranked |= part->priority != 0;
+    configure_flight(scene, part, role);
+    scene->blueprint.flies |= part->aloft;
+    scene->blueprint.walks |= !part->aloft;
     model_info(part->steering)->configure(part->model_settings[part->steering], role);
     if (part->model != part->steering && model_info(part->model)->configure)
         model_info(part->model)->configure(part->model_settings[part->model], role);
@@ -81,9 +85,20 @@ static void size_grid(ThrongScene *scene, float typical_radius) {
     Grid *grid = &scene->blueprint.step.grid;
     grid->class_count = band_radii(scene, false, scene->scenario->textbook ? ENDLESS : SIZE_RATIO,
                                    MAX_SIZE_CLASSES, grid->class_radius);
+    grid->class_count = max_int(grid->class_count, 1);
     /* Tall cells make the agents of a vector neighbours; narrow ones trim the runs that they search. */
     grid->inverse_width = 1 / (2 * typical_radius);
     grid->inverse_height = 1 / (8 * typical_radius);
+}
+
+typedef struct Demands {
+    double rate, top_speed; /* the second on the ground */
+} Demands;
+
+static void add_demand(Demands *demands, const Role *role, float max_speed, float radius) {
+    demands->rate =
+        fmax(demands->rate, max_speed / ((role->flight.aloft ? FLIGHT_STRIDE : STRIDE_SHARE) * radius));
+    demands->top_speed = role->flight.aloft ? demands->top_speed : fmax(demands->top_speed, max_speed);
 }
 
 bool tune_step(SceneBuild *build) {
@@ -99,24 +114,24 @@ bool tune_step(SceneBuild *build) {
         configure_role(scene, index);
         neighbors = max_int(neighbors, scene->roles[index].max_neighbors);
     }
-    double rate = MIN_STEP_RATE, top_speed = 0, inverse_radii = 0;
+    Demands demands = {MIN_STEP_RATE, 0};
+    double inverse_radii = 0, walkers = 0;
     for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
-        rate = fmax(rate, person->max_speed / (STRIDE_SHARE * person->radius));
-        top_speed = fmax(top_speed, person->max_speed);
+        const Role *role = &scene->roles[person->group];
+        add_demand(&demands, role, person->max_speed, person->radius);
         scene->crews[person->group].top_speed =
             maximum(scene->crews[person->group].top_speed, person->max_speed);
-        inverse_radii += 1 / person->radius;
+        inverse_radii += role->flight.aloft ? 0 : 1 / person->radius;
+        walkers += !role->flight.aloft;
     }
     for (int32_t index = 0; index < scenario->part_count; index++) {
         const Role *role = &scene->roles[index];
-        if (index < scenario->groups.count && !scene->crews[index].emits)
-            continue;
-        rate = fmax(rate, role->max_speeds[1] / (STRIDE_SHARE * scene->crews[role->group].smallest_radius));
-        top_speed = fmax(top_speed, role->max_speeds[1]);
+        if (index >= scenario->groups.count || scene->crews[index].emits)
+            add_demand(&demands, role, role->max_speeds[1], scene->crews[role->group].smallest_radius);
     }
     blueprint->steps_a_frame =
-        scenario->textbook ? 1 : (int32_t)ceil(fmin(rate, MAX_STEP_RATE) / scenario->fps * 0.999);
-    rate = scenario->fps * blueprint->steps_a_frame;
+        scenario->textbook ? 1 : (int32_t)ceil(fmin(demands.rate, MAX_STEP_RATE) / scenario->fps * 0.999);
+    double rate = scenario->fps * blueprint->steps_a_frame;
     if ((double)scenario->frames * blueprint->steps_a_frame > 2e9)
         return refuse_in(
             &build->source,
@@ -130,8 +145,9 @@ bool tune_step(SceneBuild *build) {
     step->inverse_dt = (float)rate;
     step->ticks_a_turn = (uint32_t)ceil(TURN_TIME * rate);
     step->ticks_a_look = (uint32_t)fmax(round(LOOK_TIME * rate), 1);
-    step->search_margin = (float)fmax(1.25 * top_speed / rate, 0.01);
-    size_grid(scene, (float)(blueprint->count / inverse_radii));
+    step->search_margin = (float)fmax(1.25 * demands.top_speed / rate, 0.01);
+    size_grid(scene, walkers > 0 ? (float)(walkers / inverse_radii) : 1);
+    size_air(scene);
     step->neighbors.rows =
         min_int(neighbors, MAX_NEIGHBORS / max_int(step->grid.class_count, 1)) * step->grid.class_count;
     return true;

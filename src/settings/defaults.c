@@ -25,6 +25,8 @@ bool fill_default(const Source *source, const Setting *setting, void *field) {
     if (!text) {
         if (setting->type == SETTING_NUMBER)
             *(double *)field = NAN;
+        if (setting->type == SETTING_RANGE)
+            *(Range *)field = (Range){NAN, NAN};
         return true;
     }
     Range pair = read_pair(text);

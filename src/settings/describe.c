@@ -52,6 +52,10 @@ static void schema_of_value(const Setting *setting, int indent, Buffer *out) {
     case SETTING_OBJECT:
         schema_of_table(setting->table, indent, out);
         break;
+    case SETTING_NUMBERS: /* no scenario has these two */
+    case SETTING_TRIPLES:
+        buffer_add_text(out, "\"type\": \"array\"");
+        break;
     case SETTING_POINTS:
     case SETTING_LIST:
         buffer_print(out, "\"type\": \"array\", \"minItems\": %.0f, \"maxItems\": %.0f, \"items\": {", low,

@@ -68,7 +68,7 @@ cJSON *parse_json(const Source *source, const char *text) {
         set_error(source->error, THRONG_OUT_OF_MEMORY,
                   "%s: out of memory while reading it; put long lists of agents in a table", source->name);
     else if (!*skip_space(text))
-        refuse_at(source, text, text, "the file is empty; a scenario starts with {\"version\": 1");
+        refuse_at(source, text, text, "the file is empty; it should start with {\"version\": 1");
     else if (open && !strpbrk(stop, "]}"))
         refuse_at(source, text, text + strlen(text),
                   "the file ends before its brackets close; it may have been cut off");

@@ -148,6 +148,10 @@ static bool read_element(const Source *source, const Place *place, const Setting
     int32_t choice;
     if (setting->type == SETTING_INTEGERS)
         return read_value(source, place, &whole, item, element, NULL);
+    if (setting->type == SETTING_NUMBERS)
+        return read_number(source, place, &(Setting){.low = -1e9, .high = 1e9}, item, element);
+    if (setting->type == SETTING_TRIPLES)
+        return read_value(source, place, &(Setting){.type = SETTING_TRIPLE}, item, element, NULL);
     if (setting->type == SETTING_TEXTS)
         return (!setting->choices || read_choice(source, place, setting, item, &choice)) &&
                read_string(source, place, &name, item, element);
@@ -163,6 +167,8 @@ static bool read_list(const Source *source, const Place *place, const Setting *s
                            setting->table                      ? "a list, [{...}, {...}]"
                            : texts                             ? "a list of names in quotes"
                            : setting->type == SETTING_INTEGERS ? "a list of whole numbers"
+                           : setting->type == SETTING_NUMBERS  ? "a list of numbers"
+                           : setting->type == SETTING_TRIPLES  ? "a list of points, [[x, y, z], [x, y, z]]"
                                                                : "a list of points, [[x, y], [x, y]]");
     list->count = cJSON_GetArraySize(array);
     if (list->count < setting->low || list->count > setting->high)
@@ -171,6 +177,8 @@ static bool read_list(const Source *source, const Place *place, const Setting *s
     size_t size = setting->table                      ? setting->table->size
                   : texts                             ? sizeof(char *)
                   : setting->type == SETTING_INTEGERS ? sizeof(int64_t)
+                  : setting->type == SETTING_NUMBERS  ? sizeof(double)
+                  : setting->type == SETTING_TRIPLES  ? sizeof(double[3])
                                                       : sizeof(Point);
     list->items = arena_allocate(source->arena, (size_t)list->count, size, source->error);
     for (int32_t n = 0; list->items && owner && setting->table && setting->table->inherits && n < list->count;
@@ -225,6 +233,8 @@ static bool read_value(const Source *source, const Place *place, const Setting *
         memcpy(field, &list.items, sizeof list.items);
         return list.items && read_object(source, place, setting->table, item, list.items);
     case SETTING_INTEGERS:
+    case SETTING_NUMBERS:
+    case SETTING_TRIPLES:
     case SETTING_LIST:
         return read_list(source, place, setting, item, field, owner);
     }

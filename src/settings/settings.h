@@ -35,11 +35,14 @@ typedef struct List {
     int32_t count;
 } List;
 
-/* Each names the C type that it fills. An absent number is NaN; anything else that is absent is zero. */
+/* Each names the C type that it fills. An absent number or range is NaN; anything else that is absent is
+ * zero. */
 typedef enum SettingType {
     SETTING_NUMBER,   /* double */
     SETTING_INTEGER,  /* int64_t */
     SETTING_INTEGERS, /* List of int64_t, from 0 */
+    SETTING_NUMBERS,  /* List of double */
+    SETTING_TRIPLES,  /* List of double[3] */
     SETTING_BOOLEAN,  /* bool */
     SETTING_CHOICE,   /* int32_t */
     SETTING_TEXT,     /* const char * */

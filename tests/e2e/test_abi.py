@@ -1,4 +1,4 @@
-"""What programs are compiled against. A line of abi.txt may be added, and never changed once it is released."""
+"""What programs are compiled against. A line of abi.txt may be added, and never changed once released."""
 
 import ctypes
 import re

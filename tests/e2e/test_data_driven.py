@@ -111,6 +111,7 @@ def test_gaps_split_tracks_and_intervals_resample():
     [
         ("", "no known form"),
         ("0 1 2 3\n10 1 x 3\n", "line 2"),
+        ("n/a 1 2 3\n10 1 2.5 3\n20 1 3 3\n", "line 1"),
         ("0 1 0 0\n7 1 0.4 0\n14 1 0.8 0\n", "7 frames"),
         ("3\n2\n0 0 0 0\n", "ends before"),
         ('{"track": {"f": 1}}', "line 1"),

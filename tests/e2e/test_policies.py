@@ -295,8 +295,8 @@ def test_the_shipped_policies_beat_orca(weights):
             exact["policy"]["finished"] == 1
             and exact["policy"]["frames"] < 0.82 * exact["textbook ORCA"]["frames"]
         )
-    for name in "hallway-32", "crossing-32":
-        found = scores(name, "--policy", weights, "--runs", 3)
+    for name, runs in ("hallway-32", 3), ("crossing-32", 20):  # the second jams in some runs and not in others
+        found = scores(name, "--policy", weights, "--runs", runs)
         assert (
             found["straight walk"]["frames"]
             <= found["policy"]["frames"]

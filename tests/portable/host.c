@@ -102,9 +102,9 @@ static void play(ThrongScene *scene, const char *name, const char *backend) {
 }
 
 int main(void) {
-    static const char *const names[] = {"orca", "social_force", "data_driven", "live"};
-    for (int n = 0; n < 4; n++) {
-        ThrongScene *scene = make_scene(names[n % 3], n == 3);
+    static const char *const names[] = {"orca", "social_force", "data_driven", "boids", "pso", "live"};
+    for (int n = 0; n < 6; n++) {
+        ThrongScene *scene = make_scene(names[n % 5], n == 5);
         for (int32_t backend = 0; throng_backend_name(backend); backend++)
             if (throng_backend_probe(throng_backend_name(backend), NULL, 0, NULL))
                 play(scene, names[n], throng_backend_name(backend));

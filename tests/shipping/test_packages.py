@@ -119,6 +119,8 @@ def test_the_viewer_follows_a_click_and_pauses_pans_and_zooms(display):
             press("mousemove", 440, 410, "click", 4)
             until(lambda seen: seen[2] == pytest.approx(1.2 * start[2], abs=4))
             assert run("xdotool", "search", "--name", "frame 0, 12 agents, .*, paused", DISPLAY=display)
+            press("key", "space", "key", "--repeat", 9, "w")
+            until(lambda seen: seen[2] > 2 * start[2])  # the first agent walks off
             press("key", "Escape")
             assert viewer.wait(60) == 0
         finally:

@@ -23,7 +23,7 @@ def checksums(*command, **env):
 @pytest.fixture
 def native():
     backends, sums = checksums(BUILD / "portable_host")
-    assert len(sums) == len({checksum for _, checksum in sums}) == 4
+    assert len(sums) == len({checksum for _, checksum in sums}) == 6
     return backends - {"cuda"}, sums
 
 

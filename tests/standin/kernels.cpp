@@ -31,7 +31,7 @@ static void atomicAnd(int32_t *word, int32_t bits) {
     *word &= bits;
 }
 
-static void atomicMax(int32_t *highest, int32_t value) {
+template <typename Word> static void atomicMax(Word *highest, Word value) {
     *highest = value > *highest ? value : *highest;
 }
 

@@ -25,6 +25,8 @@ static const struct {
     {"state", add_state_tests, true},
     {"api", add_api_tests, true},
     {"guest", add_guest_tests, false},
+    {"space", add_space_tests, true},
+    {"breed", add_breed_tests, false},
 #if HAS_CUDA
     {"cuda", add_cuda_tests, false},
     {"standin", add_standin_tests, false},

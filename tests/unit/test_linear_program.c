@@ -9,10 +9,10 @@ typedef struct Problem {
     float max_speed;
 } Problem;
 
-typedef struct Best {
+typedef struct Optimum {
     const Problem *problem;
     double slack, distance; /* soft planes may be violated by the slack */
-} Best;
+} Optimum;
 
 static double deepest(const Problem *problem, int first, int end, double x, double y) {
     double depth = -INFINITY;
@@ -21,7 +21,7 @@ static double deepest(const Problem *problem, int first, int end, double x, doub
     return depth;
 }
 
-static void try_point(Best *best, double x, double y) {
+static void try_point(Optimum *best, double x, double y) {
     const Problem *problem = best->problem;
     if (hypot(x, y) <= problem->max_speed + 1e-9 && deepest(problem, 0, problem->hard, x, y) <= 1e-9 &&
         deepest(problem, problem->hard, problem->count, x, y) <= best->slack + 1e-9)
@@ -30,7 +30,7 @@ static void try_point(Best *best, double x, double y) {
 
 /* The least distance from the wish to a permitted velocity; infinite if there is none. */
 static double slow_nearest(const Problem *problem, double slack) {
-    Best best = {problem, slack, INFINITY};
+    Optimum best = {problem, slack, INFINITY};
     double wish_x = problem->wish.x, wish_y = problem->wish.y,
            shrink = fmin(1, problem->max_speed / hypot(wish_x, wish_y));
     try_point(&best, wish_x * shrink, wish_y * shrink);

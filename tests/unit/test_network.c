@@ -21,7 +21,7 @@ static Network small_network(Arena *arena, const char *observation) {
     ThrongError error = {0};
     Network network;
     ck_assert_msg(describe_network(&(Source){"test", arena, &(ThrongListener){0}, &error}, EVERY_LAYER,
-                                   observation, &network),
+                                   observation, 0, &network),
                   "%s", error.message);
     uint64_t random = 3;
     for (int32_t n = 0; n < network.parameter_count; n++)
@@ -157,7 +157,7 @@ START_TEST(rays_meet_what_marching_meets_and_are_remembered) {
     seen = (Sightings){.network = &network};
     World world;
     if (open_test_world(&world, scene, _i, 1)) {
-        world.coach = (Coach){march_rays, &seen};
+        world.coach = (Coach){.watch = march_rays, .user = &seen};
         run_frames(&world, 5);
         close_test_world(&world);
         ck_assert(seen.kinds[0] > 100 && seen.kinds[1] > 30 && seen.kinds[2] > 100);

@@ -39,10 +39,37 @@ static ThrongScene *directed_scene(void) {
                       "'cues': [{'near': {'group': 'hero'}, 'become': 'run', 'delay': [0, 1]}]}]}");
 }
 
+/* Every rule-based flock, aloft and on the ground, with a heap that is thinned, hunters and food. */
+static ThrongScene *flock_scene(void) {
+    return scene_from(
+        "{'version': 1, 'frames': 0, 'boundary': [[-14, -14], [14, -14], [14, 14], [-14, 14]], 'obstacles': "
+        "[{'sphere': {'center': [5, 0, 3], 'radius': 2.5}}, "
+        "{'box': {'center': [-6, 5, 2], 'size': [1, 5, 9], 'angle': 0.4}}, {'wall': [[0, -9], [3, -6]]}], "
+        "'groups': ["
+        "{'name': 'birds', 'model': 'boids', 'spawn': {'z': 5, 'grid': {'center': [0.4, 0.4], 'rows': 9, "
+        "'columns': 9, 'spacing': 0.01}}, 'flight': {'ceiling': 9}},"
+        "{'name': 'hawk', 'model': 'boids', 'spawn': {'points': [[-4, 0]], 'z': 6}, 'goal': {'hunt': "
+        "{'group': 'birds', 'memory': 3}}, 'speed': 4, 'max_speed': 4},"
+        "{'name': 'herd', 'model': 'boids', 'spawn': {'polygon': [[-9, -9], [2, -9], [-9, 2]], 'count': 21}, "
+        "'speed': 1, 'max_speed': 1.2},"
+        "{'spawn': {'points': [[-10, -10]]}, 'goal': {'hunt': {'group': 'herd', 'on_catch': 'respawn'}}, "
+        "'model': 'boids', 'speed': 2},"
+        "{'food': true, 'spawn': {'polygon': [[-9, -9], [2, -9], [-9, 2]], 'count': 3}},"
+        "{'model': 'swarm_rules', 'spawn': {'sphere': {'center': [0, 6, 4], 'radius': 3}, 'count': 19}, "
+        "'goal': {'chase': {'group': 'hawk'}}},"
+        "{'model': 'pso', 'spawn': {'polygon': [[8, -3], [11, -3], [11, 3]], 'z': [1, 4], 'rate': 9, "
+        "'count': 18}, 'goal': {'point': [-3, 0], 'z': 3}},"
+        "{'model': 'pso', 'spawn': {'polygon': [[4, -12], [9, -12], [9, -7]], 'count': 9}, 'goal': {'flee': "
+        "{'group': 'herd'}}},"
+        "{'spawn': {'polygon': [[4, 9], [9, 9], [9, 12]], 'count': 7}, 'goal': {'point': [0, -11]}}]}");
+}
+
+static ThrongScene *(*const SCENES[])(void) = {busy_scene, flock_scene, textbook_scene, directed_scene};
+
 START_TEST(every_backend_gives_the_scalar_bits) {
     static const int threads[] = {1, 2, 7};
-    ThrongScene *scene = _i % 3 == 0 ? busy_scene() : _i % 3 == 1 ? textbook_scene() : directed_scene();
-    int backend = _i / 3;
+    ThrongScene *scene = SCENES[_i % COUNT_OF(SCENES)]();
+    int backend = _i / COUNT_OF(SCENES);
     World world;
     open_test_world(&world, scene, 0, 1);
     uint64_t expected = finish(&world);
@@ -55,7 +82,7 @@ START_TEST(every_backend_gives_the_scalar_bits) {
 END_TEST
 
 START_TEST(a_restored_world_goes_on_as_the_saved_one_does) {
-    ThrongScene *scene = busy_scene();
+    ThrongScene *scene = SCENES[_i % 2]();
     Arena arena = {0};
     Snapshot snapshot;
     World world;
@@ -63,7 +90,7 @@ START_TEST(a_restored_world_goes_on_as_the_saved_one_does) {
     run_frames(&world, 131 / scene->blueprint.steps_a_frame);
     world_save(&world, &arena, &snapshot, &world.backend->error);
     uint64_t expected = finish(&world);
-    if (open_test_world(&world, scene, _i, 2)) {
+    if (open_test_world(&world, scene, _i / 2, 2)) {
         world_restore(&world, &snapshot);
         ck_assert(finish(&world) == expected);
     }
@@ -90,10 +117,10 @@ START_TEST(the_checksum_sees_every_field) {
 END_TEST
 
 void add_parity_tests(TCase *tests) {
-    tcase_add_loop_test(tests, every_backend_gives_the_scalar_bits, 0, 3 * BACKEND_COUNT);
+    tcase_add_loop_test(tests, every_backend_gives_the_scalar_bits, 0, COUNT_OF(SCENES) * BACKEND_COUNT);
 }
 
 void add_state_tests(TCase *tests) {
-    tcase_add_loop_test(tests, a_restored_world_goes_on_as_the_saved_one_does, 0, BACKEND_COUNT);
+    tcase_add_loop_test(tests, a_restored_world_goes_on_as_the_saved_one_does, 0, 2 * BACKEND_COUNT);
     tcase_add_test(tests, the_checksum_sees_every_field);
 }

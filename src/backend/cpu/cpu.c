@@ -11,7 +11,7 @@ typedef struct CpuBackend {
 typedef struct Launch {
     ChunkKernel kernel;
     const Step *step;
-    int32_t count;
+    int32_t begin, end;
 } Launch;
 
 const CpuVariant *cpu_variant(const char *name, ThrongError *error) {
@@ -75,17 +75,24 @@ static void copy(Backend *backend, void *to, const void *from, size_t size) {
 
 static void run_chunk(void *context, int32_t chunk) {
     const Launch *launch = context;
-    int32_t begin = chunk * CPU_CHUNK;
-    launch->kernel(launch->step, begin, min_int(begin + CPU_CHUNK, launch->count));
+    int32_t begin = (launch->begin / CPU_CHUNK + chunk) * CPU_CHUNK;
+    launch->kernel(launch->step, max_int(begin, launch->begin), min_int(begin + CPU_CHUNK, launch->end));
+}
+
+static ChunkKernel kernel_in(const CpuVariant *variant, Kernel kernel) {
+    return variant->kernels[kernel] ? variant->kernels[kernel] : variant->flock_kernels[kernel];
 }
 
 static void launch(Backend *backend, Kernel kernel, const Step *step) {
     if (backend->error.status)
         return;
-    ChunkKernel own = ((CpuBackend *)backend)->variant->kernels[kernel];
-    Launch work = {own ? own : cpu_variant_scalar.kernels[kernel], step,
-                   extent_size(step, kernel_extent(kernel))};
-    parallel_for(backend->threads, (work.count + CPU_CHUNK - 1) / CPU_CHUNK, run_chunk, &work);
+    ChunkKernel own = kernel_in(((CpuBackend *)backend)->variant, kernel);
+    Extent extent = kernel_extent(kernel);
+    Launch work = {own ? own : kernel_in(&cpu_variant_scalar, kernel), step, extent_start(step, extent),
+                   extent_end(step, extent)};
+    if (work.begin < work.end)
+        parallel_for(backend->threads, (work.end + CPU_CHUNK - 1) / CPU_CHUNK - work.begin / CPU_CHUNK,
+                     run_chunk, &work);
 }
 
 static void prepare_products(Backend *backend) {

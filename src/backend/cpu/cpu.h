@@ -13,6 +13,7 @@ typedef void (*ChunkKernel)(const Step *step, int32_t begin, int32_t end);
 typedef struct CpuVariant {
     const char *name;
     ChunkKernel kernels[KERNEL_COUNT];
+    const ChunkKernel *flock_kernels;
 } CpuVariant;
 
 extern const CpuVariant cpu_variant_scalar, cpu_variant_avx2, cpu_variant_avx512, cpu_variant_neon;

@@ -1,80 +1,13 @@
-/* Every kernel as a loop over a chunk of slots. The build compiles this once for each THRONG_VARIANT. */
-#include "backend/cpu/cpu.h"
-#include "kernels.h"
+/* The crowds' kernels. The build compiles this once for each THRONG_VARIANT. */
+#include "backend/cpu/loops.h"
+#include "crowd_kernels.h"
 
-KERNEL_FN Batch batch_at(int32_t first, int32_t end) {
-    Int slots;
-    int32_t lanes[LANES];
-    FOR_EACH_LANE (lane)
-        lanes[lane] = lane;
-    slots = min_int(load_ints(lanes) + first, end - 1);
-    return (Batch){to_slots(slots), first + LANES <= end};
-}
+CROWD_KERNELS(BATCH_LOOP, QUEUED_LOOP, SINGLE_LOOP, ROW_LOOP)
 
-KERNEL_FN int32_t enqueue(int32_t *queue, int32_t count, int32_t first, int32_t end, Mask chosen) {
-    if (!any_lane(chosen))
-        return count;
-    Slots flags = to_slots(chosen);
-    FOR_EACH_LANE (lane) {
-        queue[count] = first + lane;
-        count += (flags.lane[lane] != 0) & (first + lane < end);
-    }
-    return count;
-}
+#define QUOTED(name) #name
+#define NAME_OF(variant) QUOTED(variant)
 
-KERNEL_FN Batch dequeue(const int32_t *queue, int32_t first, int32_t count) {
-    Batch batch = {.consecutive = LANES == 1};
-    FOR_EACH_LANE (lane)
-        batch.slots.lane[lane] = queue[first + lane < count ? first + lane : count - 1];
-    return batch;
-}
-
-#define BATCH_LOOP(name, extent)                                                                             \
-    static void run_##name(const Step *step, int32_t begin, int32_t end) {                                   \
-        for (int32_t first = begin; first < end; first += LANES) {                                           \
-            Batch batch = batch_at(first, end);                                                              \
-            name(step, &batch);                                                                              \
-        }                                                                                                    \
-    }
-
-#define QUEUED_LOOP(name, second, extent)                                                                    \
-    static void run_##name(const Step *step, int32_t begin, int32_t end) {                                   \
-        int32_t queue[CPU_CHUNK + 1], count = 0;                                                             \
-        for (int32_t first = begin; first < end; first += LANES) {                                           \
-            Batch batch = batch_at(first, end);                                                              \
-            count = enqueue(queue, count, first, end, name(step, &batch));                                   \
-        }                                                                                                    \
-        for (int32_t first = 0; first < count; first += LANES) {                                             \
-            Batch batch = dequeue(queue, first, count);                                                      \
-            second(step, &batch);                                                                            \
-        }                                                                                                    \
-    }
-
-#define ROW_LOOP(name, extent)                                                                               \
-    static void run_##name(const Step *step, int32_t begin, int32_t end) {                                   \
-        for (int32_t row = begin; row < end; row++)                                                          \
-            name(step, row, 0, LANES);                                                                       \
-    }
-
-#define TABLE_ENTRY(name, ...) [KERNEL_##name] = run_##name,
-
-#if LANES == 1
-#define SINGLE_LOOP(name, extent)                                                                            \
-    static void run_##name(const Step *step, int32_t begin, int32_t end) {                                   \
-        for (int32_t slot = begin; slot < end; slot++)                                                       \
-            name(step, slot);                                                                                \
-    }
-#define SINGLE_ENTRY TABLE_ENTRY
-#else
-#define SINGLE_LOOP(name, extent)
-#define SINGLE_ENTRY(name, extent)
-#endif
-
-KERNEL_LIST(BATCH_LOOP, QUEUED_LOOP, SINGLE_LOOP, ROW_LOOP)
-
-#define DEFINE_VARIANT(name)                                                                                 \
-    const CpuVariant cpu_variant_##name = {                                                                  \
-        #name, {KERNEL_LIST(TABLE_ENTRY, TABLE_ENTRY, SINGLE_ENTRY, TABLE_ENTRY)}}
-#define DEFINE_NAMED_VARIANT(name) DEFINE_VARIANT(name)
-
-DEFINE_NAMED_VARIANT(THRONG_VARIANT);
+const CpuVariant OF_VARIANT(cpu_variant_, THRONG_VARIANT) = {
+    NAME_OF(THRONG_VARIANT),
+    {CROWD_KERNELS(TABLE_ENTRY, TABLE_ENTRY, SINGLE_ENTRY, TABLE_ENTRY)},
+    FLOCK_TABLE};

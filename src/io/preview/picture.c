@@ -47,15 +47,14 @@ static bool cut_wall(Output *output, Picture *picture, Quad ends, float radius, 
     return true;
 }
 
-/* Steep ground, the boundary and pinned agents stay flat. */
+/* Steep ground, the footprints of solids, the boundary and pinned agents stay flat. */
 static bool cut_panels(Output *output, Picture *picture) {
     const Walls *walls = &output->scene->blueprint.step.walls;
     const Ground *ground = &output->scene->ground;
     for (int32_t n = 0, wall = 0; n < ground->obstacle_count; n++)
         for (int32_t end = wall + segment_count(&ground->outlines[n]); wall < end; wall++)
-            if (ground->outlines[n].owner != STEEP_GROUND &&
-                !cut_wall(output, picture, walls->ends[wall], walls->thickness[wall],
-                          MOST_PANELS / walls->count))
+            if (!ground->outlines[n].low && !cut_wall(output, picture, walls->ends[wall],
+                                                      walls->thickness[wall], MOST_PANELS / walls->count))
                 return false;
     picture->fixed_panels = picture->panel_count;
     return true;
@@ -90,6 +89,7 @@ bool open_picture(Output *output) {
     draw_ground(&picture->view);
     draw_goals(&picture->view);
     draw_obstacles(&picture->view);
+    draw_solids(&picture->view);
     memcpy(picture->backdrop, picture->view.canvas.pixels, arena_block_size(picture->backdrop));
     picture->top_speed = top_speed_in(scene);
     output->state = picture;
@@ -102,8 +102,7 @@ bool open_picture(Output *output) {
 static Color agent_color(const Picture *picture, const ThrongAgent *agent) {
     switch (picture->view.scene->scenario->preview->color_by) {
     case COLOR_BY_SPEED:
-        return ramp_color(length(vec2(agent->velocity[0], agent->velocity[1])) *
-                          reciprocal(picture->top_speed));
+        return ramp_color(length3(splat3(agent->velocity)) * reciprocal(picture->top_speed));
     case COLOR_BY_DENSITY:
         return ramp_color(agent->density / TOP_DENSITY);
     case COLOR_BY_STATE:
@@ -183,6 +182,10 @@ static Vec2 middle_of(Quad panel) {
     return vec2(0.5f * (panel.a + panel.c), 0.5f * (panel.b + panel.d));
 }
 
+static bool is_flier(const Picture *picture, const ThrongAgent *agent) {
+    return group_at(picture->view.scene->scenario, agent->group)->aloft;
+}
+
 static void draw_sprites(Picture *picture, const ThrongFrame *frame, float time) {
     View *view = &picture->view;
     Vec2 eye = {view->eye.x, view->eye.y};
@@ -190,12 +193,14 @@ static void draw_sprites(Picture *picture, const ThrongFrame *frame, float time)
     for (int32_t index = -picture->panel_count; index < frame->count; index++) {
         Vec2 place = index < 0 ? middle_of(picture->panels[-1 - index])
                                : vec2(frame->agents[index].position[0], frame->agents[index].position[1]);
-        Vec3 seen = in_view(view, place, 0);
-        if (is_behind_hill(view, in_view(view, place, 1)))
+        bool flies = index >= 0 && is_flier(picture, &frame->agents[index]);
+        Vec3 seen = flies ? in_space(view, splat3(frame->agents[index].position)) : in_view(view, place, 0);
+        if (flies ? is_hidden(view, seen, frame->agents[index].radius)
+                  : is_behind_hill(view, in_view(view, place, 1)))
             continue;
         if (index < 0 || (absolute(seen.x) - 8 * frame->agents[index].radius) * view->zoom <
                              0.6f * (float)view->canvas.width * seen.z)
-            picture->sprites[count++] = (Sprite){distance_between(place, eye), index};
+            picture->sprites[count++] = (Sprite){flies ? length3(seen) : distance_between(place, eye), index};
     }
     const Staging *staging = &view->scene->blueprint.step.staging;
     for (int32_t n = 0; n < staging->mover_count; n++)
@@ -209,6 +214,9 @@ static void draw_sprites(Picture *picture, const ThrongFrame *frame, float time)
             draw_panel(view, picture->panels[-1 - sprite->index]);
         else if (sprite->index >= frame->count)
             draw_mover(view, sprite->index - frame->count, time, WALL_HEIGHT);
+        else if (is_flier(picture, &frame->agents[sprite->index]))
+            draw_flier(view, &frame->agents[sprite->index],
+                       agent_color(picture, &frame->agents[sprite->index]));
         else
             draw_in_perspective(picture, &frame->agents[sprite->index]);
 }

@@ -50,16 +50,12 @@ void draw_relief(View *view) {
         return;
     for (int32_t y = 0; y < canvas->height; y++)
         for (int32_t x = 0; x < canvas->width; x++) {
-            float across = ((float)x + 0.5f - 0.5f * (float)canvas->width) / view->zoom,
-                  up = (0.5f * (float)canvas->height - (float)y - 0.5f) / view->zoom;
+            Vec3 eye, ray = pixel_ray(view, x, y, &eye);
             Color *pixel = &canvas->pixels[y * canvas->width + x];
             if (!view->perspective) {
-                *pixel = shade(view, vec2(view->eye.x + across, view->eye.y + up));
+                *pixel = shade(view, level(eye));
                 continue;
             }
-            Vec3 ray = {view->forward.x + across * view->right.x + up * view->up.x,
-                        view->forward.y + across * view->right.y + up * view->up.y,
-                        view->forward.z + up * view->up.z};
             float depth = view->depths[y * canvas->width + x] = meet_ground(view, ray, farthest);
             *pixel = depth == ENDLESS
                          ? HAZE
@@ -68,11 +64,11 @@ void draw_relief(View *view) {
         }
 }
 
-bool is_behind_hill(const View *view, Vec3 seen) {
-    if (!view->depths || seen.z < NEAREST_DEPTH)
+bool is_hidden(const View *view, Vec3 seen, float margin) {
+    if (!view->depths || !view->perspective || seen.z < NEAREST_DEPTH)
         return false;
     Vec2 place = on_canvas(view, seen);
     int32_t x = clamp_int(floor_to_int(place.x), 0, view->canvas.width - 1),
             y = clamp_int(floor_to_int(place.y), 0, view->canvas.height - 1);
-    return view->depths[y * view->canvas.width + x] < 0.95f * seen.z - 1;
+    return view->depths[y * view->canvas.width + x] < seen.z - margin;
 }

@@ -12,7 +12,7 @@ enum {
  * left. */
 typedef struct Trails {
     int32_t count, id_step, points, kept, frame_step, recent;
-    Vec2 places[];
+    Vec3 places[];
 } Trails;
 
 bool open_trails(Output *output, bool recent) {
@@ -24,18 +24,18 @@ bool open_trails(Output *output, bool recent) {
                        recent ? (int32_t)ceil(RECENT_TIME * output->scene->scenario->fps / RECENT_POINTS) : 1,
                    .recent = recent};
     output->memory = arena_allocate(
-        &output->arena, sizeof head + (size_t)head.count * (size_t)(head.points + 1) * sizeof(Vec2), 1,
+        &output->arena, sizeof head + (size_t)head.count * (size_t)(head.points + 1) * sizeof(Vec3), 1,
         output->error);
     Trails *trails = output->memory;
     if (!trails)
         return false;
     memcpy(trails, &head, sizeof head);
     for (int32_t n = 0; n < head.count * (head.points + 1); n++)
-        trails->places[n] = vec2(NAN, NAN);
+        trails->places[n] = vec3(NAN, NAN, NAN);
     return true;
 }
 
-static Vec2 *trail_at(Trails *trails, int32_t trail) {
+static Vec3 *trail_at(Trails *trails, int32_t trail) {
     return trails->places + (ptrdiff_t)trail * (trails->points + 1);
 }
 
@@ -50,12 +50,11 @@ static void thin_out(Trails *trails) {
 void record_trails(Output *output, const ThrongFrame *frame) {
     Trails *trails = output->memory;
     for (int32_t trail = 0; trail < trails->count && trails->recent; trail++)
-        trail_at(trails, trail)[trails->points] = vec2(NAN, NAN);
+        trail_at(trails, trail)[trails->points] = vec3(NAN, NAN, NAN);
     for (const ThrongAgent *agent = frame->agents; trails->count > 0 && agent < frame->agents + frame->count;
          agent++)
         if (agent->id % trails->id_step == 0)
-            trail_at(trails, agent->id / trails->id_step)[trails->points] =
-                vec2(agent->position[0], agent->position[1]);
+            trail_at(trails, agent->id / trails->id_step)[trails->points] = splat3(agent->position);
     if (frame->number % trails->frame_step != 0)
         return;
     if (trails->kept >= trails->points)
@@ -69,13 +68,13 @@ void draw_trails(const Output *output, View *view, bool by_group) {
     Trails *trails = output->memory;
     float opacity = clamp(3 / root((float)trails->count + 1), 0.12f, 0.6f);
     for (int32_t trail = 0; trail < trails->count; trail++) {
-        const Vec2 *places = trail_at(trails, trail);
+        const Vec3 *places = trail_at(trails, trail);
         Color color =
             by_group ? group_color(person_with_id(&output->scene->blueprint, trail * trails->id_step)->group)
                      : INK;
-        Vec3 from = in_view(view, places[0], 0);
+        Vec3 from = in_space(view, places[0]);
         for (int32_t n = 1; n <= trails->kept; n++) {
-            Vec3 to = in_view(view, places[n < trails->kept ? n : trails->points], 0);
+            Vec3 to = in_space(view, places[n < trails->kept ? n : trails->points]);
             /* Short strokes would pile up where they overlap. */
             if (isnan(to.x) || (n < trails->kept && !isnan(from.x) &&
                                 distance_between(on_canvas(view, from), on_canvas(view, to)) < 4))

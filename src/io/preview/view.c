@@ -1,6 +1,6 @@
 #include "io/preview/view.h"
 
-#include "terrain.h"
+#include "scene/space.h"
 
 #define FLOOR ((Color){0.125f, 0.14f, 0.175f})
 #define STONE ((Color){0.29f, 0.32f, 0.38f})
@@ -10,19 +10,6 @@ enum {
     MOST_GOAL_MARKS = 300, /* more would hide the crowd */
 };
 
-static float dot3(Vec3 a, Vec3 b) {
-    return a.x * b.x + a.y * b.y + a.z * b.z;
-}
-
-static Vec3 unit3(Vec3 a) {
-    float inverse = reciprocal(root(dot3(a, a)));
-    return (Vec3){a.x * inverse, a.y * inverse, a.z * inverse};
-}
-
-static Vec3 between(Vec3 a, Vec3 b, float share) {
-    return (Vec3){a.x + (b.x - a.x) * share, a.y + (b.y - a.y) * share, a.z + (b.z - a.z) * share};
-}
-
 static Box errand_extent(const Staging *staging, const Role *role) {
     Box box = EMPTY_BOX;
     for (int32_t n = 0; role->errand != ERRAND_WANDER && n < role->leg_count; n++) {
@@ -30,7 +17,7 @@ static Box errand_extent(const Staging *staging, const Role *role) {
         box =
             box_with(box, vec2(leg->x, leg->y), 1 + leg->radius + length(vec2(leg->across_x, leg->across_y)));
     }
-    if (role->errand < ERRAND_FORMATION)
+    if (role->errand < ERRAND_FORMATION || role->errand == ERRAND_HUNT)
         return box;
     float reach = role->keeps_away + 1;
     for (int32_t n = 0; role->errand == ERRAND_FORMATION && n < role->shape_count * role->member_count; n++)
@@ -51,20 +38,22 @@ Box scene_extent(const ThrongScene *scene) {
         const Target *target = &blueprint->step.navigation.targets[n];
         box = box_union(box, (Box){{target->low_x, target->low_y}, {target->high_x, target->high_y}}, 0);
     }
+    for (int32_t n = 0; n < blueprint->step.space.solid_count; n++)
+        box = box_union(box, box_of_solid((const Solid *)blueprint->step.space.solids + n), 0);
     const Staging *staging = &blueprint->step.staging;
     for (int32_t n = 0; n < staging->mover_count; n++)
         box = box_union(box, swept_box(staging, &staging->movers[n]), 0);
     for (const Role *role = scene->roles; role < scene->roles + scene->scenario->part_count; role++)
         box = box_union(box, errand_extent(staging, role), 0);
     for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++) {
-        box = box_with(box, position_of(person), 4 * person->radius);
+        float walk = person->speed * (float)((double)scene->scenario->frames / scene->scenario->fps);
+        bool roams = person->state == STATE_STANDING && scene->roles[person->group].flocking.roams;
+        box = box_with(box, position_of(person), 4 * person->radius + (roams ? walk : 0));
         if (has_own_goal(scene, person))
-            box = box_with(box,
-                           add(position_of(person),
-                               limit_length(subtract(goal_of(person), position_of(person)),
-                                            person->speed * (float)((double)scene->scenario->frames /
-                                                                    scene->scenario->fps))),
-                           4 * person->radius);
+            box = box_with(
+                box,
+                add(position_of(person), limit_length(subtract(goal_of(person), position_of(person)), walk)),
+                4 * person->radius);
     }
     return box;
 }
@@ -81,11 +70,11 @@ float top_speed_in(const ThrongScene *scene) {
 static void aim_camera(View *view, const CameraOptions *camera) {
     Vec2 eye = local_point(view->scene, (Point){camera->position[0], camera->position[1]});
     view->eye = (Vec3){eye.x, eye.y, (float)camera->position[2]};
-    Vec3 forward = view->forward = unit3((Vec3){(float)(camera->target[0] - camera->position[0]),
-                                                (float)(camera->target[1] - camera->position[1]),
-                                                (float)(camera->target[2] - camera->position[2])});
+    Vec3 forward = view->forward = normalize3((Vec3){(float)(camera->target[0] - camera->position[0]),
+                                                     (float)(camera->target[1] - camera->position[1]),
+                                                     (float)(camera->target[2] - camera->position[2])});
     Vec3 right = view->right =
-        forward.x == 0 && forward.y == 0 ? (Vec3){1, 0, 0} : unit3((Vec3){forward.y, -forward.x, 0});
+        forward.x == 0 && forward.y == 0 ? (Vec3){1, 0, 0} : normalize3((Vec3){forward.y, -forward.x, 0});
     view->up = (Vec3){right.y * forward.z, -right.x * forward.z, right.x * forward.y - right.y * forward.x};
     Vec2 half = direction_at(0.5f * (float)camera->field_of_view);
     view->zoom = 0.5f * (float)view->canvas.width * half.x / half.y;
@@ -122,7 +111,11 @@ bool open_view(View *view, const ThrongScene *scene, const CameraOptions *camera
 Vec3 in_view(const View *view, Vec2 point, float height) {
     const Terrain *terrain = &view->scene->blueprint.step.terrain;
     height += view->perspective && terrain->heights && !isnan(point.x) ? height_at(terrain, point) : 0;
-    Vec3 offset = {point.x - view->eye.x, point.y - view->eye.y, height - view->eye.z};
+    return in_space(view, lifted(point, height));
+}
+
+Vec3 in_space(const View *view, Vec3 point) {
+    Vec3 offset = subtract3(point, view->eye);
     return view->perspective
                ? (Vec3){dot3(offset, view->right), dot3(offset, view->up), dot3(offset, view->forward)}
                : (Vec3){offset.x, offset.y, 1};
@@ -134,7 +127,7 @@ Vec2 on_canvas(const View *view, Vec3 seen) {
 }
 
 static Vec3 at_nearest_depth(Vec3 a, Vec3 b) {
-    return between(a, b, (NEAREST_DEPTH - a.z) / (b.z - a.z));
+    return between3(a, b, (NEAREST_DEPTH - a.z) / (b.z - a.z));
 }
 
 void draw_line(View *view, Vec3 from, Vec3 to, float pixels_wide, Color color, float opacity) {
@@ -248,7 +241,7 @@ void draw_obstacles(View *view) {
     float edge = view->perspective ? 1 : clamp(0.08f * view->zoom, 1.0f, 3.0f);
     for (int32_t n = 0; n < scene->ground.obstacle_count + (scene->ground.boundary != NULL); n++) {
         const Outline *outline = &scene->ground.outlines[n];
-        if (outline->owner != STEEP_GROUND)
+        if (!outline->low)
             draw_shape(view, outline, outline->hole ? FLOOR : STONE, outline->solid,
                        mix(STONE, INK, outline->solid ? 0.25f : 0.6f), edge);
     }

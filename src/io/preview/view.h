@@ -3,14 +3,11 @@
 
 #include "io/preview/canvas.h"
 #include "scene/scene.h"
+#include "vec3.h"
 
 #define NEAREST_DEPTH 0.3f /* m in front of a camera */
 #define NIGHT ((Color){0.075f, 0.085f, 0.11f})
 #define INK ((Color){0.88f, 0.90f, 0.94f})
-
-typedef struct Vec3 {
-    float x, y, z;
-} Vec3;
 
 typedef struct View {
     const ThrongScene *scene;
@@ -23,7 +20,7 @@ typedef struct View {
     Vec3 *solid; /* scratch for polygons */
     Vec2 *flat;
     float lift;    /* m above the ground at which outlines are drawn */
-    float *depths; /* of the terrain at each pixel, through a camera */
+    float *depths; /* of the terrain and the solids at each pixel */
 } View;
 
 /* The walls, goals, starts and own goals. */
@@ -38,6 +35,8 @@ bool open_view(View *view, const ThrongScene *scene, const CameraOptions *camera
 
 /* Across, up and depth, in metres, of a point this high above the ground. From above, all depths are 1. */
 Vec3 in_view(const View *view, Vec2 point, float height);
+/* The same for a point in space. */
+Vec3 in_space(const View *view, Vec3 point);
 Vec2 on_canvas(const View *view, Vec3 seen);
 
 /* Both take points in view, and leave out what is behind the camera. */
@@ -55,7 +54,18 @@ void draw_mover(View *view, int32_t index, float time, float height);
 
 /* relief.c */
 void draw_relief(View *view);
-bool is_behind_hill(const View *view, Vec3 seen);
+/* By more than this margin, in metres. */
+bool is_hidden(const View *view, Vec3 seen, float margin);
+
+static inline bool is_behind_hill(const View *view, Vec3 seen) {
+    return is_hidden(view, seen, 0.05f * seen.z + 1);
+}
+
+/* solids.c, fliers.c */
+/* Through a camera it is one metre deep. */
+Vec3 pixel_ray(const View *view, int32_t x, int32_t y, Vec3 *eye);
+void draw_solids(View *view);
+void draw_flier(View *view, const ThrongAgent *agent, Color color);
 
 /* legend.c */
 void draw_caption(View *view, const char *caption);

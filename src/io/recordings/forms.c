@@ -268,13 +268,23 @@ static bool read_four_lines(Reader *reader) {
     return true;
 }
 
+/* A line that ends as a row does is a damaged one, and no title. */
+static bool ends_in_numbers(Table *table) {
+    double number;
+    bool numbers = table_next_row(table) && table->cell_count > 3 && table->cell_count <= MAX_COLUMNS;
+    for (int n = table->cell_count - 3; numbers && n < table->cell_count; n++)
+        numbers = parse_number(table->cells[n].text, table->cells[n].size, &number);
+    return numbers;
+}
+
 /* Goes to the first line of numbers, with whichever separator gives the most, and returns how many that
  * is. */
 static int find_numbers(Reader *reader) {
     Table *table = &reader->table;
-    const char *line = reader->text;
+    const char *line = reader->text, *before = NULL;
     int32_t lines = 0;
     for (; *line && !isdigit((unsigned char)line[strspn(line, " \t\"-+.")]); lines++) {
+        before = line;
         line += strcspn(line, "\r\n");
         line += *line == '\r' && line[1] == '\n' ? 2 : *line != '\0';
     }
@@ -293,7 +303,12 @@ static int find_numbers(Reader *reader) {
             best = *delimiter;
         }
     }
-    *table = (Table){.source = reader->source, .next = line, .delimiter = best, .lines_read = lines};
+    *table = (Table){.source = reader->source, .next = before, .delimiter = best};
+    bool damaged = before && ends_in_numbers(table);
+    *table = (Table){.source = reader->source,
+                     .next = damaged ? before : line,
+                     .delimiter = best,
+                     .lines_read = lines - damaged};
     return most;
 }
 

@@ -78,17 +78,17 @@ void begin_stage(Output *output, Sink *sink) {
 }
 
 /* Viewports show the display colour, and renderers the material. */
-static void write_built_in(Sink *sink, const char *name, Color color) {
+static void write_built_in(Sink *sink, const char *name, Color color, bool aloft) {
     sink_print(sink,
                "                def \"Figure\" (\n"
                "                    prepend apiSchemas = [\"MaterialBindingAPI\"]\n"
-               "                    prepend references = </BuiltInFigure>\n"
+               "                    prepend references = </%s>\n"
                "                )\n"
                "                {\n"
                "                    color3f[] primvars:displayColor = [(%.3f, %.3f, %.3f)]\n"
                "                    rel material:binding = <" PROTOTYPES_PATH "/%s/Paint>\n"
                "                }\n",
-               color.red, color.green, color.blue, name);
+               figure_name(aloft), color.red, color.green, color.blue, name);
     sink_print(sink,
                "                def Material \"Paint\"\n"
                "                {\n"
@@ -122,8 +122,17 @@ static void write_prototype(Output *output, Sink *sink, int32_t group, int32_t m
     PrimName name =
         prototype_name(described->name, ((const Instances *)output->state)->first_prototype[group] + member);
     sink_print(sink, "            def Xform \"%s\"\n            {\n", name.text);
+    const CacheOptions *cache = output->scene->scenario->cache;
+    double scale = 1 / cache->meters_per_unit;
+    if (described->cast) /* its files are in metres, with z up */
+        sink_print(
+            sink,
+            "                float xformOp:rotateX = %d\n                float3 xformOp:scale = (%.9g, %.9g, "
+            "%.9g)\n"
+            "                uniform token[] xformOpOrder = [\"xformOp:rotateX\", \"xformOp:scale\"]\n",
+            cache->up_axis == UP_Y ? -90 : 0, scale, scale, scale);
     if (described->prototypes.count == 0)
-        write_built_in(sink, name.text, to_linear(group_color(group)));
+        write_built_in(sink, name.text, to_linear(group_color(group)), described->aloft);
     else
         write_reference(output, sink, (const Prototype *)described->prototypes.items + member);
     sink_text(sink, "            }\n");
@@ -161,5 +170,8 @@ void describe_instancer(Output *output, Sink *sink) {
 
 void end_stage(Output *output, Sink *sink) {
     sink_text(sink, "    }\n}\n\n");
-    write_figure(sink, output->scene->scenario->cache);
+    if (output->scene->blueprint.walks)
+        write_figure(sink, output->scene->scenario->cache, false);
+    if (output->scene->blueprint.flies)
+        write_figure(sink, output->scene->scenario->cache, true);
 }

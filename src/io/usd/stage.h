@@ -14,5 +14,9 @@ void end_stage(Output *output, Sink *sink);
 
 void write_asset_path(Sink *sink, const char *path);
 
-/* figure.c: a mesh for a person who stands on the origin and faces +x. */
-void write_figure(Sink *sink, const CacheOptions *cache);
+/* figure.c: a mesh that faces +x, for a person who stands on the origin or a bird about it. */
+void write_figure(Sink *sink, const CacheOptions *cache, bool aloft);
+
+static inline const char *figure_name(bool aloft) {
+    return aloft ? "BuiltInFlier" : "BuiltInFigure";
+}

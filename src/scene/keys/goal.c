@@ -2,6 +2,7 @@
 #include "scene/scenario.h"
 
 #define LENGTH .unit = "m", .low = 0, .high = 10000
+#define PACE .unit = "m/s", .low = 0.001, .high = MAX_SPEED
 #define SPACING .unit = "m", .low = 0.01, .high = 10000
 
 static const Setting EXIT[] = {
@@ -23,12 +24,15 @@ static const Setting WAYPOINT[] = {
     SETTING(Waypoint, radius, NUMBER, LENGTH, .fallback = "0",
             .help = "Each agent makes for a spot of its own within this."),
     SETTING(Waypoint, wait, RANGE, SECONDS, .fallback = "0", .help = "With 0, agents pass without stopping."),
+    SETTING(Waypoint, speed, RANGE, PACE, .help = "On the way there, and until another is given."),
+    SETTING(Waypoint, z, RANGE, HEIGHT, .help = "Its height, for those aloft; without it, the goal's."),
 };
 static const SettingTable WAYPOINT_TABLE = SETTING_TABLE("waypoint", Waypoint, WAYPOINT);
 
 static const Setting WANDER[] = {
     SETTING(Wander, polygon, POINTS, POLYGON, .required = true, .help = "The area."),
     SETTING(Wander, wait, RANGE, SECONDS, .fallback = "[0, 4]", .help = "At each spot."),
+    SETTING(Wander, speed, RANGE, PACE, .help = "Drawn anew for each leg; without it, the group's."),
 };
 static const SettingTable WANDER_TABLE = SETTING_TABLE("wander", Wander, WANDER);
 
@@ -66,6 +70,8 @@ static const SettingTable FORMATION_TABLE = SETTING_TABLE("formation", Formation
 static const Setting TRACK_KEY[] = {
     SETTING(TrackKey, time, NUMBER, SECONDS, .required = true, .help = "Later than the key before."),
     SETTING(TrackKey, point, POINT, .required = true, .help = "Where it is then."),
+    SETTING(TrackKey, z, NUMBER, HEIGHT,
+            .help = "How high, on every key or on none. A hero with this is aloft."),
 };
 static const SettingTable TRACK_TABLE = SETTING_TABLE("track", TrackKey, TRACK_KEY);
 
@@ -78,6 +84,19 @@ static const Setting QUARRY[] = {
             .help = "How far to keep from it; without this, 0 in a chase and 20 m in flight."),
 };
 static const SettingTable QUARRY_TABLE = SETTING_TABLE("quarry", Quarry, QUARRY);
+
+static const Setting HUNT[] = {
+    SETTING(Hunt, group, TEXT, NAME, .required = true, .help = "The prey."),
+    SETTING(Hunt, sight, NUMBER, LENGTH,
+            .help =
+                "A hunter chases whoever last came within this, or else the nearest. Without it, 16 radii."),
+    SETTING(Hunt, memory, INTEGER, .low = 1, .high = MAX_MEMORY, .fallback = "20",
+            .help = "How many in sight it keeps in mind before it starts afresh."),
+    SETTING(Hunt, on_catch, CHOICE, WORDS("leave", "respawn", "stay"), .fallback = "\"leave\"",
+            .help = "Whether prey that is touched leaves the shot, reappears in its spawn polygon, or is "
+                    "never caught."),
+};
+static const SettingTable HUNT_TABLE = SETTING_TABLE("hunt", Hunt, HUNT);
 
 static const Setting GOAL[] = {
     SETTING(Goal, point, POINT, .alternative = true,
@@ -104,8 +123,12 @@ static const Setting GOAL[] = {
             .help = "Something to keep away from."),
     SETTING(Goal, track, LIST, .table = &TRACK_TABLE, .low = 1, .high = 1e6, .alternative = true,
             .help = "Makes the group one hero, who is exactly on these keys and whom everybody avoids."),
+    SETTING(Goal, hunt, OBJECT, .table = &HUNT_TABLE, .alternative = true,
+            .help = "Makes the group predators, from whom boids and foragers flee."),
     SETTING(Goal, stand, BOOLEAN, .alternative = true,
             .help = "No goal: for a state of a group that has one."),
+    SETTING(Goal, z, RANGE, HEIGHT,
+            .help = "Its height, for those aloft; without it, any will do. A range is drawn for each agent."),
     SETTING(Goal, loop, BOOLEAN, .fallback = "false", .help = "Goes round a path or waypoints for ever."),
 };
 const SettingTable goal_settings = SETTING_TABLE("goal", Goal, GOAL);

@@ -8,6 +8,21 @@ static const Setting CIRCLE[] = {
 };
 static const SettingTable CIRCLE_TABLE = SETTING_TABLE("circle", Circle, CIRCLE);
 
+static const Setting SPHERE[] = {
+    SETTING(SolidOptions, center, TRIPLE, .required = true, .help = "Its centre."),
+    SETTING(SolidOptions, radius, NUMBER, .unit = "m", .low = 0.001, .high = 10000, .required = true,
+            .help = "Its radius."),
+};
+const SettingTable sphere_settings = SETTING_TABLE("sphere", SolidOptions, SPHERE);
+
+static const Setting BOX[] = {
+    SETTING(SolidOptions, center, TRIPLE, .required = true, .help = "Its middle."),
+    SETTING(SolidOptions, size, TRIPLE, .required = true, .help = "Its lengths along x, y and z."),
+    SETTING(SolidOptions, angle, NUMBER, .unit = "rad", .low = -7, .high = 7, .fallback = "0",
+            .help = "Anticlockwise about z."),
+};
+static const SettingTable BOX_TABLE = SETTING_TABLE("box", SolidOptions, BOX);
+
 static const Setting IMAGE[] = {
     SETTING(GroundImage, file, TEXT, PATH, .required = true,
             .help = "A PNG of 8 or 16 bits. Its grey values are taken as they are, with no gamma."),
@@ -52,6 +67,9 @@ static const Setting OBSTACLE[] = {
     SETTING(Obstacle, wall, POINTS, .low = 2, .high = MAX_VERTICES, .alternative = true,
             .help = "A thin, two-sided wall along these points."),
     SETTING(Obstacle, circle, OBJECT, .table = &CIRCLE_TABLE, .alternative = true, .help = "A solid disc."),
+    SETTING(Obstacle, sphere, OBJECT, .table = &sphere_settings, .alternative = true,
+            .help = "A solid in space, which those aloft can pass over or under."),
+    SETTING(Obstacle, box, OBJECT, .table = &BOX_TABLE, .alternative = true, .help = "Another such."),
     SETTING(Obstacle, mesh, OBJECT, .table = &MESH_TABLE, .alternative = true,
             .help = "A set, of which what stands in the way counts."),
     SETTING(Obstacle, mask, OBJECT, .table = &image_settings, .alternative = true,

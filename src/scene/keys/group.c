@@ -15,6 +15,20 @@ static const Setting PROTOTYPE[] = {
 };
 static const SettingTable PROTOTYPE_TABLE = SETTING_TABLE("prototype", Prototype, PROTOTYPE);
 
+static const Setting FLIGHT[] = {
+    SETTING(FlightOptions, turn_rate, NUMBER, .unit = "rad/s", .low = 0.01, .high = 7.5, .fallback = "3",
+            .help = "The sharpest turn that they choose."),
+    SETTING(FlightOptions, max_pitch, NUMBER, .unit = "rad", .low = 0, .high = 1.55, .fallback = "1.2",
+            .help = "The steepest climb or dive that they choose."),
+    SETTING(FlightOptions, bank, NUMBER, .low = 0, .high = 20, .fallback = "1",
+            .help = "1 leans into a turn as a bird does; 0 stays level."),
+    SETTING(FlightOptions, min_speed, NUMBER, .unit = "m/s", .low = 0, .high = MAX_SPEED, .fallback = "0",
+            .help = "Above 0 they circle a goal, and never hover."),
+    SETTING(FlightOptions, ceiling, NUMBER, HEIGHT,
+            .help = "A z that they stay below, such as the water's surface."),
+};
+const SettingTable flight_settings = SETTING_TABLE("flight", FlightOptions, FLIGHT);
+
 #define MODEL_NAME(name, ID, text) #name,
 #define MODEL_SETTINGS(model, ID, text)                                                                      \
     {.name = #model,                                                                                         \
@@ -28,7 +42,8 @@ static const SettingTable PROTOTYPE_TABLE = SETTING_TABLE("prototype", Prototype
     SETTING(Group, model, CHOICE, .choices = ((const char *const[]){MODEL_LIST(MODEL_NAME) NULL}),           \
             .fallback = "\"orca\"", .help = "How its agents steer."),                                        \
         SETTING(Group, goal, OBJECT, .table = &goal_settings,                                                \
-                .help = "Where they go. Without one they stand, make way, and go back."),                    \
+                .help = "Where they go. Without one they stand, make way, and go back; boids, swarms and "   \
+                        "foragers roam."),                                                                   \
         SETTING(Group, on_arrival, CHOICE, WORDS("stop", "leave"), .fallback = "\"stop\"",                   \
                 .help = "Whether they stay at the goal or leave the shot."),                                 \
         SETTING(Group, navigation, CHOICE, WORDS("auto", "straight"), .fallback = "\"auto\"",                \
@@ -51,6 +66,8 @@ static const SettingTable PROTOTYPE_TABLE = SETTING_TABLE("prototype", Prototype
                 .help = "Those with a lower one make way."),                                                 \
         SETTING(Group, tilt, NUMBER, .low = 0, .high = 1, .fallback = "0",                                   \
                 .help = "How far they lean with the terrain: 0 for people, 1 for horses and carts."),        \
+        SETTING(Group, flight, OBJECT, .table = &flight_settings,                                            \
+                .help = "How they fly or swim, if they are aloft."),                                         \
         MODEL_LIST(MODEL_SETTINGS)
 
 static const Setting STATE[] = {SETTING(Group, name, TEXT, NAME, .required = true,
@@ -99,8 +116,13 @@ static const Setting GROUP[] = {
             .help = "Which way those without a goal face, anticlockwise from +x."),
     SETTING(Group, delay, RANGE, SECONDS, .fallback = "0",
             .help = "How long each stands before it sets off."),
+    SETTING(Group, food, BOOLEAN, .fallback = "false",
+            .help = "Each is a piece of food, which reappears in the spawn polygon when a boid or a forager "
+                    "touches it."),
     SETTING(Group, prototypes, LIST, .table = &PROTOTYPE_TABLE, .low = 0, .high = MAX_PROTOTYPES,
             .help = "What a USD cache shows for each agent; without any, a built-in figure."),
+    SETTING(Group, cast, TEXT, PATH,
+            .help = "A folder from `throng vary`, in place of prototypes. Agents take its variants in turn."),
     CONDUCT SETTING(Group, state, TEXT, NAME, .fallback = "\"default\"",
                     .help = "The name of the state that the keys above describe, in which agents start."),
     SETTING(Group, cues, LIST, .table = &CUE_TABLE, .low = 0, .high = 256,

@@ -23,7 +23,7 @@ static const Setting SPAWN[] = {
             .help = "Scatters agents here, clear of walls and of each other."),
     SETTING(Spawn, file, TEXT, PATH, .alternative = true,
             .help = "A table with the columns x and y, and any of vx, vy, goal_x, goal_y, radius, speed, "
-                    "max_speed and enter."),
+                    "max_speed, enter and, for a group in flight, z."),
     SETTING(Spawn, grid, OBJECT, .table = &GRID_TABLE, .alternative = true,
             .help = "Rows and columns. Places in obstacles stay empty."),
     SETTING(Spawn, curve, POINTS, .low = 2, .high = MAX_VERTICES, .alternative = true,
@@ -32,6 +32,10 @@ static const Setting SPAWN[] = {
             .help = "Scatters agents in proportion to its brightness."),
     SETTING(Spawn, in_formation, BOOLEAN, .alternative = true,
             .help = "In the first shape of the group's formation."),
+    SETTING(Spawn, sphere, OBJECT, .table = &sphere_settings, .alternative = true,
+            .help = "Scatters agents aloft in this."),
+    SETTING(Spawn, z, RANGE, HEIGHT,
+            .help = "Puts the group aloft, at this height. A range is drawn for each agent."),
     SETTING(Spawn, count, INTEGER, .low = 1, .high = MAX_AGENTS, .help = "How many."),
     SETTING(Spawn, density, NUMBER, .unit = "1/m²", .low = 1e-9, .high = 10000,
             .help = "In place of a count: on the open ground of a polygon or a curve's width, or where an "

@@ -1,4 +1,4 @@
-/* The code of every kernel in kernel_list.h. */
+/* The code of every kernel in CROWD_KERNELS. */
 #pragma once
 
 #include "kernel_list.h"

@@ -1,0 +1,120 @@
+/* A swarm that follows a leader (Wang, Song, Lee, Kim and Kim 2022), by the three-zone rule or by a policy.
+ * Both give the same action: a change of speed and two turns, each from -1 to 1 of its limit. */
+#pragma once
+
+#include "../space/soar.h"
+#include "boids.h"
+
+#define ACTION_TIME 0.1f /* s: the paper's step, over which the rule's force becomes an action */
+#define LEAST_PACE 0.05f /* of its speed: below this it would have no direction */
+
+/* Without a mark to chase, the leader is a point that goes ahead along the course. */
+typedef struct Leader {
+    Vec3 offset, velocity;
+} Leader;
+
+KERNEL_FN Leader leader_of(const Step *step, const Flier *flier, const Bound *bound) {
+    Leader leader = {
+        scale3(bound->direction, minimum(bound->remaining, 1.5f * FLOCKING(step, flier, aligning))),
+        scale3(bound->direction, bound->speed)};
+    Mask chases = minds_mark(step, &flier->self, ERRAND_CHASE);
+    if (!any_lane(chases))
+        return leader;
+    Lead lead = lead_of(step, flier, chases);
+    leader.offset = pick3(chases, subtract3(lead.position, flier->position), leader.offset);
+    leader.velocity = pick3(chases, lead.velocity, leader.velocity);
+    return leader;
+}
+
+typedef struct Zones {
+    Vec3 repulsion, alignment, attraction;
+    Real repelling, aligning, attracting;
+} Zones;
+
+/* The terms of Eq. 8, by Eq. 9. Equal velocities have no direction, so the last hundredth fades out. */
+KERNEL_FN void add_to_zone(const Step *step, const Flier *flier, Zones *zones, Mask counts, Vec3 direction,
+                           Real distance, Vec3 velocity) {
+    Mask near = distance<FLOCKING(step, flier, nearest), distant = distance> FLOCKING(step, flier, aligning);
+    Real repels = pick(counts & near, 1.0f, 0.0f), attracts = pick(counts & distant, 1.0f, 0.0f),
+         aligns = pick(counts & invert(near | distant), 1.0f, 0.0f);
+    Vec3 difference = subtract3(velocity, flier->velocity);
+    zones->repulsion = add_scaled3(zones->repulsion, direction, -repels);
+    zones->alignment =
+        add_scaled3(zones->alignment, difference,
+                    aligns * reciprocal(maximum(length3(difference), 0.01f * flier->self.aim.speed)));
+    zones->attraction = add_scaled3(zones->attraction, direction, attracts);
+    zones->repelling += repels;
+    zones->aligning += aligns;
+    zones->attracting += attracts;
+}
+
+KERNEL_FN Vec3 zone_force(const Step *step, const Flier *flier, const Zones *zones) {
+    Vec3 force =
+        scale3(zones->repulsion, FLOCKING(step, flier, separation) / maximum(zones->repelling, 1.0f));
+    force = add_scaled3(force, zones->alignment,
+                        FLOCKING(step, flier, alignment) / maximum(zones->aligning, 1.0f));
+    return add_scaled3(force, zones->attraction,
+                       FLOCKING(step, flier, cohesion) / maximum(zones->attracting, 1.0f));
+}
+
+/* The rule-based action generator. The leader counts from any distance, in zones of its own. The force is in
+ * the agent's own speeds a second, and Eq. 10 gives its turn as two angles. */
+KERNEL_FN Vec3 rule_action(const Step *step, const Batch *batch, const Flier *flier, const Bound *bound,
+                           Mask wanted) {
+    Real zero = splat(0.0f);
+    Zones mates = {zero3(), zero3(), zero3(), zero, zero, zero}, led = mates;
+    for (int32_t row = 0; row < step->neighbors.rows; row++) {
+        Mate mate;
+        if (load_mate(step, batch, flier, row, &mate))
+            add_to_zone(step, flier, &mates,
+                        is_flockmate(step, flier, &mate, row) |
+                            (mate.present & (mate.distance < FLOCKING(step, flier, nearest))),
+                        mate.direction, mate.distance, mate.velocity);
+    }
+    Leader leader = leader_of(step, flier, bound);
+    add_to_zone(step, flier, &led, wanted, normalize3(leader.offset), length3(leader.offset),
+                leader.velocity);
+    Vec3 force = add_scaled3(zone_force(step, flier, &mates), zone_force(step, flier, &led),
+                             FLOCKING(step, flier, goal));
+    Real weight = FLOCKING(step, flier, obstacles);
+    Vec3 round = way_round(step, flier, wanted & (weight > 0.0f), look_ahead(step, flier, bound));
+    force = add_scaled3(force, add_scaled3(round, flier->front, -length3(round)), weight);
+
+    Axes axes = axes_along(flier->front, flier->heading);
+    Real pace = maximum(flier->speed * reciprocal(flier->self.aim.speed), LEAST_PACE);
+    Vec3 next = add_scaled3(vec3(pace, zero, zero), into_axes(force, &axes), splat(ACTION_TIME));
+    Real turn = reciprocal(FLOCKING(step, flier, turn_rate) * ACTION_TIME);
+    return vec3(clamp((length3(next) - pace) * reciprocal(FLOCKING(step, flier, acceleration) * ACTION_TIME),
+                      -1.0f, 1.0f),
+                clamp(angle_of(level(next)) * turn, -1.0f, 1.0f),
+                clamp(angle_of(vec2(length(level(next)), next.z)) * turn, -1.0f, 1.0f));
+}
+
+/* Eq. 2. */
+KERNEL_FN Vec3 after_action(const Step *step, const Flier *flier, Vec3 action) {
+    Axes axes = axes_along(flier->front, flier->heading);
+    Real turn = FLOCKING(step, flier, turn_rate) * step->dt, own = flier->self.aim.speed;
+    Vec3 front = as_seen(flier, out_of_axes(vec3(splat(1.0f), turn * action.y, turn * action.z), &axes));
+    return scale3(
+        normalize3(front),
+        minimum(maximum(flier->speed + action.x * FLOCKING(step, flier, acceleration) * own * step->dt,
+                        LEAST_PACE * own),
+                flier->self.aim.max_speed));
+}
+
+KERNEL_FN void swarm_wish(const Step *step, const Batch *batch) {
+    Self self = load_self(step, batch);
+    Int model = ROLE_INT(step, &self, steering);
+    Mask ruled = model == MODEL_SWARM_RULES, taught = model == MODEL_SWARM_POLICY;
+    if (!any_lane(ruled | taught))
+        return;
+    Flier flier = as_flier(step, batch, &self);
+    Bound bound = load_bound(step, batch, &flier);
+    Vec3 action = any_lane(ruled) ? rule_action(step, batch, &flier, &bound, ruled) : zero3();
+    if (any_lane(taught)) {
+        Decision decision = load_decision(step->agents[FIELD_DECISION], &batch->slots);
+        action = pick3(taught, vec3(decision.pace, decision.turn, decision.rise), action);
+    }
+    make_wish3(step, batch, &flier, ruled | taught,
+               unless_resting(&flier, &bound, after_action(step, &flier, action)));
+}

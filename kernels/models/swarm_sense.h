@@ -1,0 +1,141 @@
+/* What `swarm_policy` is told (Wang et al. 2022, Eqs. 11 to 13), all in the agent's own frame and measures.
+ */
+#pragma once
+
+#include "../rows.h"
+#include "swarm.h"
+
+/* These bring the small differences that matter to about the size of the action that mends them. */
+#define SPEED_GAIN 10.0f
+#define TURN_GAIN 5.0f
+
+/* The embedded features of the swarm (Eq. 12), and the sums that the rewards need. Alone, they are the
+ * agent's own. */
+typedef struct Embedding {
+    Real count;
+    Real speed, turn, distance; /* means */
+    Real speed_error, spacing_error;
+} Embedding;
+
+/* Eq. 19's. */
+KERNEL_FN Real wanted_spacing(const Step *step, const Flier *flier) {
+    return 0.5f * (FLOCKING(step, flier, aligning) - FLOCKING(step, flier, nearest));
+}
+
+KERNEL_FN Embedding embed_swarm(const Step *step, const Batch *batch, const Flier *flier) {
+    Real zero = splat(0.0f), spacing = wanted_spacing(step, flier);
+    Embedding sums = {zero, zero, zero, zero, zero, zero};
+    for (int32_t row = 0; row < step->neighbors.rows; row++) {
+        Mate mate;
+        if (!load_mate(step, batch, flier, row, &mate))
+            continue;
+        Real share = pick(is_flockmate(step, flier, &mate, row), 1.0f, 0.0f), speed = length3(mate.velocity);
+        sums.count += share;
+        sums.speed += share * speed;
+        sums.turn += share * length3(subtract3(scale3(mate.velocity, reciprocal(speed)), flier->front));
+        sums.distance += share * mate.distance;
+        sums.speed_error += share * absolute(speed - flier->speed);
+        sums.spacing_error += share * square(mate.distance - spacing);
+    }
+    Real each = 1.0f / maximum(sums.count, 1.0f);
+    Embedding means = {sums.count,
+                       pick(sums.count > 0.0f, sums.speed * each, flier->speed),
+                       sums.turn * each,
+                       pick(sums.count > 0.0f, sums.distance * each, spacing),
+                       sums.speed_error * each,
+                       sums.spacing_error * each};
+    return means;
+}
+
+typedef struct Outlook {
+    Vec3 leader, leader_front;
+    Real leader_distance, leader_speed;
+    Embedding swarm;
+} Outlook;
+
+/* Distances level off, so that a swarm of any size gives values like those of training. */
+KERNEL_FN Real swarm_trait(const Step *step, const Flier *flier, const Outlook *outlook, int32_t trait) {
+    Real inverse_speed = 1.0f / maximum(flier->self.aim.speed, 1e-3f), distance = outlook->leader_distance,
+         aligning = FLOCKING(step, flier, aligning), nearness = reciprocal(distance + 0.5f * aligning);
+    switch (trait) {
+    case TRAIT_SPEED:
+        return flier->speed * inverse_speed - 1.0f;
+    case TRAIT_LEADER_FRONT_X:
+        return outlook->leader_front.x;
+    case TRAIT_LEADER_FRONT_Y:
+        return clamp(TURN_GAIN * outlook->leader_front.y, -2.0f, 2.0f);
+    case TRAIT_LEADER_FRONT_Z:
+        return clamp(TURN_GAIN * outlook->leader_front.z, -2.0f, 2.0f);
+    case TRAIT_LEADER_X:
+        return outlook->leader.x * nearness;
+    case TRAIT_LEADER_Y:
+        return outlook->leader.y * nearness;
+    case TRAIT_LEADER_Z:
+        return outlook->leader.z * nearness;
+    case TRAIT_LEADER_DISTANCE:
+        return minimum(distance * reciprocal(2.0f * aligning), 1.5f);
+    case TRAIT_LEADER_SPEED:
+        return clamp(SPEED_GAIN * (outlook->leader_speed - flier->speed) * inverse_speed, -4.0f, 4.0f);
+    case TRAIT_SWARM_SPEED:
+        return clamp(SPEED_GAIN * (outlook->swarm.speed - flier->speed) * inverse_speed, -4.0f, 4.0f);
+    case TRAIT_SWARM_TURN:
+        return outlook->swarm.turn;
+    default:
+        return minimum(3.0f * (outlook->swarm.distance * reciprocal(wanted_spacing(step, flier)) - 1.0f),
+                       3.0f);
+    }
+}
+
+/* Each ray meets the barriers and the nearest neighbours. A barrier's nearness is negative. */
+KERNEL_FN void sense_hemisphere(const Step *step, const Batch *batch, const Flier *flier, const Axes *axes,
+                                RowStream *rays) {
+    const Sensor *sensor = &step->tile.sensor;
+    Real unit = FLOCKING(step, flier, nearest) * (1.0f / ZONE_RADII), range = sensor->range * unit;
+    Vec3 centers[MATES];
+    Real radii[MATES];
+    UNROLL
+    for (int row = 0; row < MATES; row++) {
+        Mate mate;
+        centers[row] = zero3();
+        radii[row] = splat(0.0f);
+        if (load_mate(step, batch, flier, row, &mate)) {
+            centers[row] = scale3(mate.direction, pick(mate.present, mate.distance, 0.0f));
+            radii[row] = minimum(mate.body.radius + sensor->width * unit, 0.7f * mate.distance);
+        }
+    }
+    Probe probe = {flier, surrounds_of(step, flier), zero3(), range, flier->self.body.radius, range};
+    for (int32_t ray = 0; ray < sensor->ray_count; ray++) {
+        probe.direction = out_of_axes(splat3(sensor->directions + 3 * (ptrdiff_t)ray), axes);
+        cast_probe(step, &probe);
+        Real distance = probe.distance;
+        UNROLL
+        for (int row = 0; row < MATES; row++)
+            distance = minimum(ray_to_ball(centers[row], radii[row], probe.direction), distance);
+        put_value(rays,
+                  square(1.0f - distance * reciprocal(range)) * pick(distance < probe.distance, 1.0f, -1.0f));
+    }
+}
+
+KERNEL_FN void observe_swarm(const Step *step, const Batch *rows) {
+    const Tile *tile = &step->tile;
+    RowStream rays = open_rows(tile->rays, own_slot(rows), tile->ray_quads),
+              traits = open_rows(tile->traits, own_slot(rows), tile->trait_quads);
+    Mask present;
+    Batch batch = agents_in_tile(step, rows, &present);
+    if (any_lane(present)) {
+        Self self = load_self(step, &batch);
+        Flier flier = as_flier(step, &batch, &self);
+        Bound bound = load_bound(step, &batch, &flier);
+        Axes axes = axes_along(flier.front, flier.heading);
+        Leader leader = leader_of(step, &flier, &bound);
+        Outlook outlook = {into_axes(leader.offset, &axes), into_axes(normalize3(leader.velocity), &axes),
+                           length3(leader.offset), length3(leader.velocity),
+                           embed_swarm(step, &batch, &flier)};
+        if (any_lane(ROLE_INT(step, &self, policy) == tile->policy))
+            sense_hemisphere(step, &batch, &flier, &axes, &rays);
+        for (int32_t n = 0; n < tile->sensor.trait_count; n++)
+            put_value(&traits, swarm_trait(step, &flier, &outlook, tile->sensor.traits[n]));
+    }
+    fill_rows(&rays, tile->ray_quads);
+    fill_rows(&traits, tile->trait_quads);
+}

@@ -1,0 +1,58 @@
+/* The spatial hash of those who are aloft, and their nearest neighbours.
+ *
+ * Its keys come after those of the ground, in two blocks. Searches read only the first. From a cell that is
+ * too full a random share moves to the second, so that no packing makes a step quadratic. */
+#pragma once
+
+#include "../nearest.h"
+#include "../random.h"
+#include "flier.h"
+
+/* After a first count. The draw is keyed on the state alone, so a resumed shot makes the same one. */
+KERNEL_FN void thin_out(const Step *step, const Batch *batch) {
+    const Grid *air = &step->air;
+    Lists keys = {step->grid.keys, 1};
+    Int key = load_row(&keys, batch, 0), crowd = gather_int(step->grid.cell_start, key);
+    int32_t first = first_air_key(step);
+    Mask full = (key >= first) & (key < first + air->cell_count) & (crowd > AIR_CROWD);
+    if (!any_lane(full))
+        return;
+    Vec2 position = load_motion(step->agents[FIELD_MOTION], &batch->slots).position;
+    Int subject =
+        load_body(step->agents[FIELD_BODY], &batch->slots).id ^ (Int)scramble((Bits)to_bits(position.x));
+    Mask unseen = full & (random_unit(step->seed, subject, 9) * to_real(crowd) > (float)AIR_CROWD);
+    store_row(&keys, batch, 0, key + pick_int(unseen, air->cell_count, 0));
+}
+
+KERNEL_FN void list_mates(const Step *step, const Batch *batch) {
+    Self self = load_self(step, batch);
+    Pose pose = load_pose(step->agents[FIELD_POSE], &batch->slots);
+    Search search = {self.motion.position,     height_of(step, &batch->slots).x, splat(0.0f),
+                     own_slot(batch),          step->agents[FIELD_MOTION],       step->agents[FIELD_BODY],
+                     step->agents[FIELD_ALOFT]};
+    Nearest nearest;
+    Real range =
+        minimum(ROLE_REAL(step, &self, neighbor_distance), (AIR_REACH - 0.1f) / step->air.inverse_height);
+    pose.reach = select_nearest(step, &step->air, 0, &search, 1.1f * pose.reach + 0.5f * self.body.radius,
+                                range, MATES, true, &nearest);
+    store_pose(step->agents[FIELD_POSE], &batch->slots, pose);
+    UNROLL
+    for (int n = 0; n < MATES; n++)
+        store_row(&step->neighbors, batch, n, nearest.slot[n]);
+    for (int32_t row = MATES; row < step->neighbors.rows; row++)
+        store_row(&step->neighbors, batch, row, search.self);
+}
+
+/* Lanes whose keys are far apart search in turns, or the rows of their window would overlap. */
+KERNEL_FN void find_mates(const Step *step, const Batch *batch) {
+    Int slot = own_slot(batch),
+        key = air_key(&step->air, load_motion(step->agents[FIELD_MOTION], &batch->slots).position,
+                      height_of(step, &batch->slots).x);
+    for (Mask left = every_lane(true); any_lane(left);) {
+        Mask turn = left & (key - lowest_lane(pick_int(left, key, INT32_MAX)) <= step->space.key_span);
+        Batch some = {to_slots(pick_int(turn, slot, lowest_lane(pick_int(turn, slot, INT32_MAX)))),
+                      batch->consecutive && all_lanes(turn)};
+        list_mates(step, &some);
+        left &= invert(turn);
+    }
+}

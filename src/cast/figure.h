@@ -1,0 +1,77 @@
+/* A seed body: a mesh whose vertices follow its sections, each of which one gene scales. Metres, z up, facing
+ * +x. */
+#pragma once
+
+#include "assets/mesh.h"
+#include "cast/nurbs.h"
+#include "settings/settings.h"
+#include "vec3.h"
+
+enum {
+    MAX_GENES = 2048,
+    MAX_PULLS = 4,
+    MAX_PARTS = 256
+};
+
+/* A vertex moves as its anchor does, and by (gene - 1) times each offset. */
+typedef struct Binding {
+    int32_t anchor; /* a vertex that comes before it in Figure.order; -1 for none */
+    float slack;    /* the share of the anchor's move that it does not make */
+    int32_t genes[MAX_PULLS];
+    Vec3 offsets[MAX_PULLS];
+} Binding;
+
+/* The genes of a part, which its mirror image shares. */
+typedef struct Chromosome {
+    int32_t first, count;
+} Chromosome;
+
+typedef struct Figure {
+    const char *name;
+    double radius; /* of the agent whom it fits unscaled */
+    Mesh mesh;
+    Binding *bindings;
+    int32_t *order; /* of the vertices; null if that is their own */
+    Chromosome chromosomes[MAX_PARTS];
+    int32_t chromosome_count, gene_count;
+} Figure;
+
+static inline Vec3 vertex_of(const Mesh *mesh, int32_t index) {
+    const double *at = mesh->vertices[index];
+    return vec3((float)at[0], (float)at[1], (float)at[2]);
+}
+
+/* A figure with some genes. */
+typedef struct Variant {
+    const Figure *figure;
+    Vec3 *points, *normals;
+    Vec3 low, high;
+} Variant;
+
+/* ---- figure.c ---- */
+
+bool open_variant(Variant *variant, const Figure *figure, Arena *arena, ThrongError *error);
+/* Null genes give the seed. */
+void shape_variant(Variant *variant, const double *genes);
+
+/* The one of some vertices that is nearest to a point. */
+int32_t nearest_vertex(const Mesh *mesh, const int32_t *order, int32_t first, int32_t end, Vec3 point);
+
+/* ---- body_file.c, loft.c, slice.c ---- */
+
+/* How finely a loft is meshed: points round a section, and rings from one section to the next. */
+typedef struct Fineness {
+    int32_t sides, rings;
+} Fineness;
+
+bool is_built_in_body(const char *name);
+/* The source names a JSON file of curves, or a built-in body. */
+bool read_lofted_body(const Source *source, Fineness fineness, Figure *figure);
+
+/* Adds a closed part that faces outward, or its mirror image in y. It is joined to the nearest of the
+ * parent's vertices, which `parent` bounds; an empty range joins it to nothing. */
+bool loft_part(const Source *source, const Nurbs *sections, Chromosome genes, Chromosome parent,
+               bool mirrored, Fineness fineness, Figure *figure);
+
+/* Cuts each named part of the figure's mesh into sections along its length. */
+bool slice_mesh(const Source *source, int32_t sections, Figure *figure);

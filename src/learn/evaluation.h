@@ -1,0 +1,60 @@
+/* What the evaluations of walkers, swarms and foragers share. */
+#pragma once
+
+#include "learn/experience.h"
+#include "learn/learn.h"
+
+enum {
+    MAX_FIGURES = 16
+};
+
+typedef struct Evaluation {
+    const ThrongEvaluationOptions *options;
+    const char *scenario;
+    Arena arena;
+    ThrongError *error;
+    const ThrongScene *given; /* as the scenario has it */
+} Evaluation;
+
+typedef struct Contender {
+    const char *name, *model, *textbook; /* null keeps the scenario's */
+    const Network *network;
+    uint32_t replaced; /* a bit for each Model whose groups take its model */
+} Contender;
+
+/* Means over whatever was added, through all runs. */
+typedef struct Tallies {
+    double sums[MAX_FIGURES], counts[MAX_FIGURES];
+} Tallies;
+
+static inline void tally(Tallies *tallies, int figure, double value) {
+    tallies->sums[figure] += value;
+    tallies->counts[figure]++;
+}
+
+static inline double mean_of(const Tallies *tallies, int figure) {
+    return tallies->counts[figure] > 0 ? tallies->sums[figure] / tallies->counts[figure] : NAN;
+}
+
+/* A paper's measures. It looks at a step twice a second, and last at the whole run. */
+typedef struct Yardstick {
+    const char *const *names;
+    uint32_t models;
+    void (*look)(const Step *step, Tallies *tallies);
+    void (*conclude)(const World *world, double seconds, Tallies *tallies);
+} Yardstick;
+
+extern const Yardstick swarm_yardstick, forager_yardstick;
+
+static inline bool is_measured(const Step *step, int32_t slot, const Yardstick *yardstick) {
+    const Role *role = &step->roles[load_body(step->agents[FIELD_BODY], &(Slots){{slot}}).role];
+    return yardstick->models >> role->model & 1 && role->diet.prey < 0 && !role->diet.is_food;
+}
+
+/* ---- evaluate.c ---- */
+
+ThrongScene *scene_for(Evaluation *evaluation, const Contender *contender, int32_t run);
+
+/* ---- walk_scores.c ---- */
+
+bool compare_walks(Evaluation *evaluation, const Network *policy, const Network *untrained);

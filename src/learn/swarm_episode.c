@@ -1,0 +1,112 @@
+/* An episode of a swarm: a coach notes each decision, and between frames they become transitions. */
+#include "learn/ddpg.h"
+#include "learn/swarm_reward.h"
+
+#define KEPT_A_DECISION                                                                                      \
+    50.0f /* transitions: neighbours' are much alike, and the buffer should span episodes */
+
+/* An agent's decision. Its sight is in the episode's array. */
+typedef struct Noted {
+    Transition transition; /* with the reward for the state that it decided in */
+    uint32_t stamp;        /* one more than the number of the decision */
+} Noted;
+
+typedef struct SwarmEpisode {
+    const Network *network;
+    SwarmLesson lesson;
+    uint32_t ticks, latest;
+    int32_t agents;
+    Noted *noted; /* for each id, of the even decisions and of the odd */
+    float *sights;
+} SwarmEpisode;
+
+static ptrdiff_t place_for(uint32_t stamp, int32_t id) {
+    return 2 * (ptrdiff_t)id + stamp % 2;
+}
+
+static void watch_tile(void *user, const Step *step, Workspace space, int32_t rows) {
+    const SwarmEpisode *episode = user;
+    const Network *network = episode->network;
+    uint32_t stamp = step->tick / episode->ticks + 1;
+    for (int32_t row = 0; row < rows; row++) {
+        Member member = member_at(step, step->tile.first_slot + row);
+        Body body = member.flier.self.body;
+        if (step->roles[body.role].policy < 0)
+            continue;
+        Noted *noted = &episode->noted[place_for(stamp, body.id)];
+        *noted =
+            (Noted){{.reward = swarm_reward(step, &member), .is_protected = episode->lesson.by_rules}, stamp};
+        Vec3 ruled = episode->lesson.by_rules
+                         ? rule_action(step, &member.batch, &member.flier, &member.bound, true)
+                         : zero3();
+        const float rules[MAX_ACTIONS] = {ruled.x, ruled.y, ruled.z, 0};
+        for (int32_t n = 0; n < network->action_count; n++) {
+            float *action = action_of(network, space, row, n);
+            noted->transition.actions[n] = *action =
+                episode->lesson.by_rules
+                    ? rules[n]
+                    : clamp(*action +
+                                episode->lesson.noise *
+                                    gaussian(step->seed, body.id, step->tick * MAX_ACTIONS + (uint32_t)n),
+                            -1.0f, 1.0f);
+        }
+        keep_sight(network, space, row, episode->sights + place_for(stamp, body.id) * sight_size(network));
+    }
+}
+
+static void learn_from(Ddpg *ddpg, Experience *experience, const SwarmEpisode *episode, uint32_t seed) {
+    ptrdiff_t size = sight_size(episode->network);
+    uint32_t stamp = episode->latest;
+    for (int32_t id = 0; stamp > 1 && id < episode->agents; id++) {
+        const Noted *before = &episode->noted[place_for(stamp - 1, id)],
+                    *after = &episode->noted[place_for(stamp, id)];
+        if (after->stamp != stamp || before->stamp != stamp - 1)
+            continue;
+        Transition transition = before->transition;
+        transition.reward = after->transition.reward;
+        experience->rewards += transition.reward;
+        experience->rewarded++;
+        if (random_unit(seed, id, stamp) * (float)episode->agents > KEPT_A_DECISION)
+            continue;
+        float *sights = store_transition(ddpg, transition);
+        for (uint32_t later = 0; later < 2; later++)
+            memcpy(sights + later * size, episode->sights + place_for(stamp - 1 + later, id) * size,
+                   (size_t)size * sizeof(float));
+    }
+    update_ddpg(ddpg, episode->lesson.learning_rate, seed);
+}
+
+bool play_swarm_episode(Ddpg *ddpg, Experience *experience, const ThrongScene *scene, SwarmLesson lesson,
+                        int threads) {
+    const Blueprint *blueprint = &scene->blueprint;
+    ThrongError *error = experience->error;
+    SwarmEpisode episode = {experience->network,
+                            lesson,
+                            blueprint->policies[0].ticks_a_decision,
+                            0,
+                            blueprint->id_count,
+                            NULL,
+                            NULL};
+    if (episode.ticks < (uint32_t)blueprint->steps_a_frame)
+        return refuse(error, "%s: to train on it, a frame may hold one decision at most; raise fps",
+                      scene->name);
+    World world;
+    if (!ALLOCATE(experience->arena, episode.noted, 2 * episode.agents, error) ||
+        !ALLOCATE(experience->arena, episode.sights,
+                  2 * (size_t)episode.agents * (size_t)sight_size(episode.network), error) ||
+        !open_on_cpu(&world, scene, threads, error))
+        return false;
+    world.coach = (Coach){.watch = watch_tile, .user = &episode};
+    uint32_t seed = world.step.seed + (uint32_t)ddpg->actor->updates;
+    while (world_ok(&world) && world.frame < scene->scenario->frames) {
+        world_advance(&world);
+        uint32_t stamp = (world.step.tick - 1) / episode.ticks + 1;
+        if (stamp == episode.latest)
+            continue;
+        episode.latest = stamp;
+        learn_from(ddpg, experience, &episode, seed);
+    }
+    arena_release(experience->arena, episode.noted);
+    arena_release(experience->arena, episode.sights);
+    return close_world(&world, error);
+}

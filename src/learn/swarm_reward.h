@@ -1,0 +1,55 @@
+/* The five rewards of Wang et al. 2022 (Eqs. 14 to 19), with the weights of their Table 1. Lengths are in
+ * repulsion radii and speeds in the agent's own. The paper gives no lambda; these are ours. */
+#pragma once
+
+#include "models/swarm_sense.h"
+
+#define LEADER_SHARE                                                                                         \
+    0.9f /* of the errors of speed and direction; with half or less, nobody gains by turning first */
+#define SPEED_LAMBDA 10.0f
+#define DIRECTION_LAMBDA 2.0f
+#define LEADER_LAMBDA 0.035f
+#define OBSTACLE_LAMBDA 2.5f
+
+/* One of a swarm, in a step whose courses are known. */
+typedef struct Member {
+    Batch batch;
+    Flier flier;
+    Bound bound;
+    Leader leader;
+} Member;
+
+static inline Member member_at(const Step *step, int32_t slot) {
+    Member member = {.batch = single_batch(slot)};
+    Self self = load_self(step, &member.batch);
+    member.flier = as_flier(step, &member.batch, &self);
+    member.bound = load_bound(step, &member.batch, &member.flier);
+    member.leader = leader_of(step, &member.flier, &member.bound);
+    return member;
+}
+
+static inline float gap_to_barriers(const Step *step, const Flier *flier) {
+    Surrounds around = surrounds_of(step, flier);
+    float gap = ENDLESS;
+    for (int32_t n = 0; n < barrier_count(&around); n++) {
+        Barrier barrier = nth_barrier(step, flier, &around, n);
+        gap = barrier.present ? minimum(barrier.distance - flier->self.body.radius, gap) : gap;
+    }
+    return maximum(gap, 0);
+}
+
+static inline float swarm_reward(const Step *step, const Member *member) {
+    const Flier *flier = &member->flier;
+    Embedding swarm = embed_swarm(step, &member->batch, flier);
+    float unit = step->roles[flier->self.body.role].flocking.nearest,
+          led = swarm.count > 0 ? LEADER_SHARE : 1, pace = length3(member->leader.velocity);
+    float speed_error = (led * absolute(pace - flier->speed) + (1 - led) * swarm.speed_error) *
+                        reciprocal(flier->self.aim.speed),
+          turn =
+              (pace > 0 ? led * length3(subtract3(normalize3(member->leader.velocity), flier->front)) : 0) +
+              (1 - led) * swarm.turn;
+    return 1.3f * exponential(-SPEED_LAMBDA * speed_error) + exponential(-DIRECTION_LAMBDA * turn) +
+           4.9f * exponential(-LEADER_LAMBDA * absolute(length3(member->leader.offset) / unit - 1)) -
+           16 * exponential(-OBSTACLE_LAMBDA * gap_to_barriers(step, flier) / unit) +
+           (swarm.count > 0 ? maximum(9.5f - swarm.spacing_error / square(unit), -9.5f) : -9.5f);
+}

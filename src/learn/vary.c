@@ -1,0 +1,245 @@
+/* From a seed body to a folder of variants. */
+#include <ctype.h>
+
+#include "base/text.h"
+#include "cast/cast_file.h"
+#include "io/cast/meshes.h"
+#include "learn/breed.h"
+#include "learn/learn.h"
+
+#define LOFT_FINENESS ((Fineness){16, 3})
+
+enum {
+    WORKERS = 16 /* each with memory and an error of its own */
+};
+
+typedef struct Breeding {
+    ThrongCastOptions options;
+    Source source;
+    const char *folder;
+    Figure figure;
+    Population population;
+    int64_t generation;
+    ThrongError errors[WORKERS];
+} Breeding;
+
+static bool is_obj(const char *path) {
+    const char *ending = strrchr(base_name(path), '.');
+    return ending && strlen(ending) == 4 && tolower((unsigned char)ending[1]) == 'o' &&
+           tolower((unsigned char)ending[2]) == 'b' && tolower((unsigned char)ending[3]) == 'j';
+}
+
+/* The file's name without its ending, in letters that suit a file anywhere. */
+static const char *name_for(const Source *source) {
+    char *name =
+        arena_print(source->arena, source->error, "%.*s",
+                    (int)fmin((double)strcspn(base_name(source->name), "."), 60), base_name(source->name));
+    for (char *at = name; at && *at; at++)
+        *at = (char)(isalnum((unsigned char)*at) || *at == '-' ? *at : '_');
+    return name && !*name ? "figure" : name;
+}
+
+static MeshSpace obj_space(const Breeding *breeding) {
+    return (MeshSpace){!breeding->options.z_up, breeding->options.meters_per_unit};
+}
+
+static bool open_figure(Breeding *breeding) {
+    const Source *source = &breeding->source;
+    Figure *figure = &breeding->figure;
+    if (!is_built_in_body(source->name) && !file_exists(source->name))
+        return refuse_in(source, "there is no such file; name a JSON file of curves, an OBJ mesh, or %s",
+                         "shark, bird or person");
+    if (is_obj(source->name)) {
+        if (!read_mesh(source, &figure->mesh))
+            return false;
+        convert_mesh(&figure->mesh, !breeding->options.z_up, breeding->options.meters_per_unit);
+        figure->radius = 0.25;
+    }
+    if (!(is_obj(source->name) ? slice_mesh(source, breeding->options.sections, figure)
+                               : read_lofted_body(source, LOFT_FINENESS, figure)))
+        return false;
+    figure->radius = breeding->options.radius > 0 ? breeding->options.radius : figure->radius;
+    return (figure->name = name_for(source)) != NULL;
+}
+
+/* A larger cast starts with the earlier one several times over. */
+static bool take_up_cast(Breeding *breeding, const Source *source, const Cast *cast) {
+    Population *population = &breeding->population;
+    const CastMember *members = cast->members.items;
+    int32_t favorite = breeding->options.favorite - 1, size = breeding->figure.gene_count;
+    if (favorite >= cast->members.count)
+        return refuse_in(source, "there is no number %d in this cast; choose a favourite from 1 to %d",
+                         favorite + 1, cast->members.count);
+    for (int32_t member = 0; member < cast->members.count; member++) {
+        if (members[member].genes.count != size)
+            return refuse_in(source,
+                             "members[%d].genes: there are %d, and %s has %d sections; go on with the body "
+                             "that made this cast",
+                             member, members[member].genes.count, breeding->source.name, size);
+        for (const double *gene = members[member].genes.items;
+             gene < (const double *)members[member].genes.items + size; gene++)
+            if (*gene < 0.01 || *gene > 100)
+                return refuse_in(source,
+                                 "members[%d].genes: %g is out of range; give scales from 0.01 to 100",
+                                 member, *gene);
+    }
+    for (int32_t member = 0; member < population->count; member++)
+        memcpy(genes_of(population, member), members[(favorite + member) % cast->members.count].genes.items,
+               (size_t)size * sizeof(double));
+    memcpy(population->best, genes_of(population, 0), (size_t)size * sizeof(double));
+    breeding->generation = cast->generation;
+    return true;
+}
+
+static bool open_breeding(Breeding *breeding) {
+    const ThrongCastOptions *options = &breeding->options;
+    Source source = breeding->source;
+    const Cast *cast = NULL;
+    if (options->favorite > 0 &&
+        (!(source.name = arena_print(source.arena, source.error, "%s/" CAST_FILE,
+                                     options->from ? options->from : breeding->folder)) ||
+         !(cast = read_cast(&source))))
+        return false;
+    Population *population = &breeding->population;
+    *population = (Population){.figure = &breeding->figure,
+                               .count = options->count > 0 ? options->count
+                                        : cast             ? cast->members.count
+                                                           : 24,
+                               .range = options->range,
+                               .fixed_rates = options->fixed_rates,
+                               .seed = options->seed};
+    if (!open_population(population, source.arena, source.error) ||
+        (cast && !take_up_cast(breeding, &source, cast)))
+        return false;
+    if (!cast)
+        draw_population(population);
+    judge_population(population);
+    return true;
+}
+
+/* A folder holds thousands of files, so only the last is sent to the disk. */
+static bool write_beside(const Breeding *breeding, const char *path, void (*write)(Sink *, const void *),
+                         const void *context, ThrongError *error) {
+    return path && may_write(&path, 1, &breeding->source.name, 1, error) &&
+           write_file_unsynced(path, write, context, error);
+}
+
+typedef struct Page {
+    const Breeding *breeding;
+    const Variant *variant;
+    int32_t first;
+} Page;
+
+static void write_page(Sink *sink, const void *context) {
+    const Page *page = context;
+    const Population *population = &page->breeding->population;
+    write_sheet(sink, population->figure, genes_of(population, page->first),
+                min_int(population->count - page->first, SHEET_MEMBERS), page->first + 1);
+}
+
+static void write_obj_file(Sink *sink, const void *context) {
+    write_obj(sink, ((const Page *)context)->variant, obj_space(((const Page *)context)->breeding));
+}
+
+static void write_usda_file(Sink *sink, const void *context) {
+    write_usd_file(sink, ((const Page *)context)->variant);
+}
+
+static void write_sheets(void *context, int32_t worker) {
+    Breeding *breeding = context;
+    ThrongError *error = &breeding->errors[worker];
+    Arena arena = {0};
+    for (int32_t page = worker; !error->status && page * SHEET_MEMBERS < breeding->population.count;
+         page += WORKERS)
+        write_beside(breeding,
+                     arena_print(&arena, error,
+                                 page ? "%s/generation_%lld_page_%d.png" : "%s/generation_%lld.png",
+                                 breeding->folder, (long long)breeding->generation, page + 1),
+                     write_page, &(Page){breeding, NULL, page * SHEET_MEMBERS}, error);
+    arena_free(&arena);
+}
+
+static void write_meshes(void *context, int32_t worker) {
+    Breeding *breeding = context;
+    ThrongError *error = &breeding->errors[worker];
+    Arena arena = {0};
+    Variant variant;
+    bool ok = worker < breeding->population.count && open_variant(&variant, &breeding->figure, &arena, error);
+    for (int32_t member = worker; ok && member < breeding->population.count; member += WORKERS) {
+        shape_variant(&variant, genes_of(&breeding->population, member));
+        for (int usd = 0; ok && usd < 2; usd++)
+            ok = write_beside(breeding,
+                              arena_print(&arena, error, "%s/" MEMBER_FILE, breeding->folder,
+                                          breeding->figure.name, member + 1, usd ? "usda" : "obj"),
+                              usd ? write_usda_file : write_obj_file, &(Page){breeding, &variant, member},
+                              error);
+    }
+    arena_free(&arena);
+}
+
+static bool share_work(Breeding *breeding, void (*work)(void *context, int32_t worker)) {
+    parallel_for(usable_threads(breeding->options.threads), WORKERS, work, breeding);
+    return pass_on_errors(breeding->source.error, breeding->errors, WORKERS);
+}
+
+static void write_text(Sink *sink, const void *text) {
+    sink_text(sink, text);
+}
+
+static bool write_cast(Breeding *breeding) {
+    const Source *source = &breeding->source;
+    Buffer text = {.arena = source->arena, .error = source->error};
+    CastMember *members;
+    const char *path = arena_print(source->arena, source->error, "%s/" CAST_FILE, breeding->folder);
+    if (!path || !may_write(&path, 1, &source->name, 1, source->error) ||
+        !ALLOCATE(source->arena, members, breeding->population.count, source->error))
+        return false;
+    for (int32_t n = 0; n < breeding->population.count; n++)
+        members[n].genes = (List){genes_of(&breeding->population, n), breeding->figure.gene_count};
+    describe_cast(&(Cast){1,
+                          breeding->generation,
+                          breeding->figure.name,
+                          breeding->figure.radius,
+                          {members, breeding->population.count}},
+                  &text);
+    return !source->error->status && share_work(breeding, write_meshes) &&
+           write_whole_file(path, write_text, buffer_text(&text), source->error);
+}
+
+static bool wants_more(const Breeding *breeding) {
+    const Population *population = &breeding->population;
+    ThrongGeneration report = {.size = sizeof report,
+                               .number = (int32_t)breeding->generation,
+                               .count = population->count,
+                               .variety = variety_of(population)};
+    for (int32_t n = 0; n < population->count; n++) {
+        report.best_fitness = fmax(report.best_fitness, population->fitness[n]);
+        report.mean_fitness += population->fitness[n] / population->count;
+    }
+    return !breeding->options.progress || breeding->options.progress(breeding->options.user, &report);
+}
+
+bool vary_body(const char *body, const char *folder, const ThrongCastOptions *options, ThrongError *error) {
+    Arena arena = {0};
+    Breeding *breeding;
+    if (!ALLOCATE(&arena, breeding, 1, error))
+        return false;
+    breeding->options = *options;
+    breeding->options.range = options->range > 0 ? options->range : 0.4;
+    breeding->options.sections = options->sections > 0 ? options->sections : 12;
+    breeding->options.meters_per_unit = options->meters_per_unit > 0 ? options->meters_per_unit : 1;
+    breeding->source = (Source){body, &arena, &options->listener, error};
+    breeding->folder = folder;
+    bool ok = open_figure(breeding) && open_breeding(breeding) && make_folder(folder, error);
+    for (int32_t bred = 0; ok; bred++) {
+        bool last = !wants_more(breeding) || bred == options->generations;
+        ok = !(last || (options->every_sheet && (bred > 0 || options->favorite == 0))) ||
+             share_work(breeding, write_sheets);
+        if (last)
+            break;
+        breed(&breeding->population, ++breeding->generation);
+    }
+    ok = ok && write_cast(breeding);
+    arena_free(&arena);
+    return ok;
+}

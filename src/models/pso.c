@@ -1,0 +1,43 @@
+/* Settings of the `pso` model. */
+#include "models/flock.h"
+
+typedef struct PsoSettings {
+    double threshold, inertia, cognition, social, avoidance, avoidance_radius, look_ahead, smoothing;
+} PsoSettings;
+
+static const Setting SETTINGS[] = {
+    SETTING(PsoSettings, threshold, NUMBER, REACH,
+            .help = "Within this of the target they mill about; without it, as far as the group needs."),
+    SETTING(PsoSettings, inertia, NUMBER, .low = 0, .high = 1, .fallback = "0.7",
+            .help = "The share of its velocity that a particle keeps: w."),
+    SETTING(PsoSettings, cognition, NUMBER, URGE, .fallback = "1.5",
+            .help = "The pull of its own best place: c1."),
+    SETTING(PsoSettings, social, NUMBER, URGE, .fallback = "1",
+            .help = "The pull of the group's best place: c2. Agents with goals of their own feel none."),
+    SETTING(PsoSettings, avoidance, NUMBER, URGE, .fallback = "1",
+            .help = "The push from those who are too near."),
+    SETTING(PsoSettings, avoidance_radius, NUMBER, REACH, .help = "Between centres; without it, 4 radii."),
+    SETTING(PsoSettings, look_ahead, NUMBER, .unit = "s", .low = 0.05, .high = 30, .fallback = "1.5",
+            .help = "How early it steps aside from an obstacle."),
+    SETTING(PsoSettings, smoothing, NUMBER, .unit = "s", .low = 0, .high = 100, .fallback = "0.4",
+            .help = "How slowly it takes up a new velocity."),
+};
+const SettingTable pso_settings = SETTING_TABLE("pso", PsoSettings, SETTINGS);
+
+/* A threshold of 0 is settled with the scene, which knows the count. */
+static void configure(const void *settings, Role *role) {
+    const PsoSettings *pso = settings;
+    Flocking *flocking = &role->flocking;
+    flocking->spacing = flocking->nearest =
+        maximum(or_radii(pso->avoidance_radius, 4, role), 2.1f * flocking->size);
+    sense_as_flock(role, 2 * flocking->nearest, MATES, pso->look_ahead);
+    flocking->threshold = or_radii(pso->threshold, 0, role);
+    flocking->inertia = (float)pso->inertia;
+    flocking->cognition = (float)pso->cognition;
+    flocking->social = (float)pso->social;
+    flocking->separation = (float)pso->avoidance;
+    flocking->smoothing = (float)pso->smoothing;
+}
+
+const ModelInfo pso_model = {
+    .settings = &pso_settings, .wish = KERNEL_pso_wish, .configure = configure, .flies = true};
