@@ -11,11 +11,12 @@
 #define MUTATION_RATE 0.2
 #define NEAR_BEST 0.1 /* of the population's spread of fitness: Eq. 5's epsilon */
 #define ELITE_SHARE 0.3
-#define LEAST_DIFFERENCE 0.12 /* of the range, on average over the genes, between two members */
+#define GIRTH_SPREAD 1.3     /* of the range, from the slightest part to the stoutest */
+#define LEAST_DIFFERENCE 0.3 /* of the range, on average over the genes, between two members */
 
 enum {
     COMPARED = 200, /* earlier members that a child must differ from */
-    MOST_RETRIES = 12
+    MOST_RETRIES = 3
 };
 
 typedef struct Ranked {
@@ -122,7 +123,7 @@ void draw_population(Population *population) {
         double *genes = genes_of(population, member);
         for (const Chromosome *part = figure->chromosomes;
              part < figure->chromosomes + figure->chromosome_count; part++) {
-            double girth = 1.3 * (draw(population) - 0.5), depth = 0.5 * draw(population),
+            double girth = GIRTH_SPREAD * (draw(population) - 0.5), depth = 0.5 * draw(population),
                    phase = draw(population), waves = 0.3 + 0.9 * draw(population);
             for (int32_t n = 0; n < part->count; n++) {
                 double turns = phase + waves * n / part->count;
@@ -198,6 +199,22 @@ static bool has_twin(const Population *population, const double *child, int32_t 
     return false;
 }
 
+/* About the best's. Fitness is blind to a part's girth, so selection alone would let all inherit one. */
+static void redraw_girths(Population *population, double *genes) {
+    const Figure *figure = population->figure;
+    for (const Chromosome *part = figure->chromosomes; part < figure->chromosomes + figure->chromosome_count;
+         part++) {
+        double own = 0, best = 0, girth = 1 + population->range * GIRTH_SPREAD * (draw(population) - 0.5);
+        for (int32_t n = part->first; n < part->first + part->count; n++) {
+            own += genes[n];
+            best += population->best[n];
+        }
+        for (int32_t n = part->first; n < part->first + part->count; n++)
+            genes[n] *= girth * best / own;
+    }
+    keep_in_range(population, genes);
+}
+
 static void beget_pair(Population *population, int32_t member) {
     ptrdiff_t size = population->figure->gene_count;
     double *children = population->next_genes + member * size;
@@ -214,7 +231,7 @@ static void beget_pair(Population *population, int32_t member) {
         for (int points = draw(population) < rates[n].mutation ? 2 : 0; points > 0; points--)
             mutate_somewhere(population, child);
         for (int retry = 0; retry < MOST_RETRIES && has_twin(population, child, member + n); retry++)
-            mutate_somewhere(population, child);
+            redraw_girths(population, child);
         population->next_fitness[member + n] = fitness_against(population->figure, population->best, child);
     }
 }

@@ -204,7 +204,7 @@ def test_the_best_never_falls_and_the_cast_stays_varied(rates):
         and mean[-1] > 1.5 * mean[0]
     )
     genes = genes_in("cast")
-    assert variety[-1] == pytest.approx(genes.std(axis=0).mean(), abs=1e-4) and variety[-1] > 0.06
+    assert variety[-1] == pytest.approx(genes.std(axis=0).mean(), abs=1e-4) and variety[-1] > 0.1
     assert len(np.unique(genes, axis=0)) == 30
 
 
