@@ -14,15 +14,17 @@ enum {
 #define CHANNEL_LIST(X)                                                                                      \
     X(distance, DISTANCE)                                                                                    \
     X(nearness, NEARNESS)                                                                                    \
-    X(wall, WALL) X(agent, AGENT) X(hunter, HUNTER) X(food, FOOD) X(forward, FORWARD) X(leftward, LEFTWARD)  \
+    X(wall, WALL)                                                                                            \
+    X(agent, AGENT) X(hunter, HUNTER) X(food, FOOD) X(forward, FORWARD) X(leftward, LEFTWARD)                \
         X(signed, SIGNED)
 /* And of the agent itself. From speed on they are a swarm's, as the last channel is. */
 #define TRAIT_LIST(X)                                                                                        \
     X(velocity_x, VELOCITY_X)                                                                                \
     X(velocity_y, VELOCITY_Y)                                                                                \
     X(course_x, COURSE_X)                                                                                    \
-    X(course_y, COURSE_Y) X(remaining, REMAINING) X(turn, TURN) X(place_x, PLACE_X) X(place_y, PLACE_Y)      \
-        X(facing_x, FACING_X) X(facing_y, FACING_Y) X(hunter_x, HUNTER_X) X(hunter_y, HUNTER_Y)              \
+    X(course_y, COURSE_Y)                                                                                    \
+    X(remaining, REMAINING) X(turn, TURN) X(place_x, PLACE_X) X(place_y, PLACE_Y) X(facing_x, FACING_X)      \
+        X(facing_y, FACING_Y) X(hunter_x, HUNTER_X) X(hunter_y, HUNTER_Y)                                    \
             X(hunter_velocity_x, HUNTER_VELOCITY_X) X(hunter_velocity_y, HUNTER_VELOCITY_Y)                  \
                 X(hunter_facing_x, HUNTER_FACING_X) X(hunter_facing_y, HUNTER_FACING_Y)                      \
                     X(hunter_distance, HUNTER_DISTANCE) X(speed, SPEED) X(leader_front_x, LEADER_FRONT_X)    \

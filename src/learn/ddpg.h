@@ -41,7 +41,8 @@ bool ddpg_state_is_sound(const Ddpg *ddpg);
 float *store_transition(Ddpg *ddpg, Transition transition);
 void unprotect_transitions(Ddpg *ddpg);
 
-/* One batch for the critic and the actor, and a step of their targets. The critic's rate is a multiple of this.
+/* One batch for the critic and the actor, and a step of their targets. The critic's rate is a multiple of
+ * this.
  */
 void update_ddpg(Ddpg *ddpg, double learning_rate, uint32_t seed);
 

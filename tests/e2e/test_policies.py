@@ -295,7 +295,10 @@ def test_the_shipped_policies_beat_orca(weights):
             exact["policy"]["finished"] == 1
             and exact["policy"]["frames"] < 0.82 * exact["textbook ORCA"]["frames"]
         )
-    for name, runs in ("hallway-32", 3), ("crossing-32", 20):  # the second jams in some runs and not in others
+    for name, runs in (
+        ("hallway-32", 3),
+        ("crossing-32", 20),
+    ):  # the second jams in some runs and not in others
         found = scores(name, "--policy", weights, "--runs", runs)
         assert (
             found["straight walk"]["frames"]
