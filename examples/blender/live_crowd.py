@@ -42,6 +42,16 @@ def add_instancer() -> Any:
     return crowd
 
 
+def curves_of(animation: Any) -> list[Any]:
+    if not animation or not animation.action:
+        return []
+    if hasattr(animation.action, "fcurves"):  # before Blender 5
+        return list(animation.action.fcurves)
+    strips = (strip for layer in animation.action.layers for strip in layer.strips)
+    bags = (strip.channelbag(animation.action_slot) for strip in strips if animation.action_slot)
+    return [curve for bag in bags if bag for curve in bag.fcurves]
+
+
 class LiveCrowd:
     def __init__(self, world: throng.World, goal: Any) -> None:
         self.world, self.goal, self.crowd = world, goal, add_instancer()
@@ -51,8 +61,7 @@ class LiveCrowd:
     def goal_at(self, frame: int) -> list[float]:
         """A scrub passes frames that Blender does not evaluate, so a keyed goal is read from its curves."""
         place = list(self.goal.location)
-        action = self.goal.animation_data and self.goal.animation_data.action
-        for curve in action.fcurves if action else ():
+        for curve in curves_of(self.goal.animation_data):
             if curve.data_path == "location":
                 place[curve.array_index] = curve.evaluate(bpy.context.scene.frame_start + frame)
         return place[:2]
