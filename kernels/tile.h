@@ -10,29 +10,49 @@ enum {
     RAY_GROUP = 16, /* rays that are cast together */
 };
 
+/* clang-format off */
 /* What a network can be told of each ray; docs/policies.md defines them. */
 #define CHANNEL_LIST(X)                                                                                      \
     X(distance, DISTANCE)                                                                                    \
     X(nearness, NEARNESS)                                                                                    \
     X(wall, WALL)                                                                                            \
-    X(agent, AGENT) X(hunter, HUNTER) X(food, FOOD) X(forward, FORWARD) X(leftward, LEFTWARD)                \
-        X(signed, SIGNED)
+    X(agent, AGENT)                                                                                          \
+    X(hunter, HUNTER)                                                                                        \
+    X(food, FOOD)                                                                                            \
+    X(forward, FORWARD)                                                                                      \
+    X(leftward, LEFTWARD)                                                                                    \
+    X(signed, SIGNED)
 /* And of the agent itself. From speed on they are a swarm's, as the last channel is. */
 #define TRAIT_LIST(X)                                                                                        \
     X(velocity_x, VELOCITY_X)                                                                                \
     X(velocity_y, VELOCITY_Y)                                                                                \
     X(course_x, COURSE_X)                                                                                    \
     X(course_y, COURSE_Y)                                                                                    \
-    X(remaining, REMAINING) X(turn, TURN) X(place_x, PLACE_X) X(place_y, PLACE_Y) X(facing_x, FACING_X)      \
-        X(facing_y, FACING_Y) X(hunter_x, HUNTER_X) X(hunter_y, HUNTER_Y)                                    \
-            X(hunter_velocity_x, HUNTER_VELOCITY_X) X(hunter_velocity_y, HUNTER_VELOCITY_Y)                  \
-                X(hunter_facing_x, HUNTER_FACING_X) X(hunter_facing_y, HUNTER_FACING_Y)                      \
-                    X(hunter_distance, HUNTER_DISTANCE) X(speed, SPEED) X(leader_front_x, LEADER_FRONT_X)    \
-                        X(leader_front_y, LEADER_FRONT_Y) X(leader_front_z, LEADER_FRONT_Z)                  \
-                            X(leader_x, LEADER_X) X(leader_y, LEADER_Y) X(leader_z, LEADER_Z)                \
-                                X(leader_distance, LEADER_DISTANCE) X(leader_speed, LEADER_SPEED)            \
-                                    X(swarm_speed, SWARM_SPEED) X(swarm_turn, SWARM_TURN)                    \
-                                        X(swarm_distance, SWARM_DISTANCE)
+    X(remaining, REMAINING)                                                                                  \
+    X(turn, TURN)                                                                                            \
+    X(place_x, PLACE_X)                                                                                      \
+    X(place_y, PLACE_Y)                                                                                      \
+    X(facing_x, FACING_X)                                                                                    \
+    X(facing_y, FACING_Y)                                                                                    \
+    X(hunter_x, HUNTER_X)                                                                                    \
+    X(hunter_y, HUNTER_Y)                                                                                    \
+    X(hunter_velocity_x, HUNTER_VELOCITY_X)                                                                  \
+    X(hunter_velocity_y, HUNTER_VELOCITY_Y)                                                                  \
+    X(hunter_facing_x, HUNTER_FACING_X)                                                                      \
+    X(hunter_facing_y, HUNTER_FACING_Y)                                                                      \
+    X(hunter_distance, HUNTER_DISTANCE)                                                                      \
+    X(speed, SPEED)                                                                                          \
+    X(leader_front_x, LEADER_FRONT_X)                                                                        \
+    X(leader_front_y, LEADER_FRONT_Y)                                                                        \
+    X(leader_front_z, LEADER_FRONT_Z)                                                                        \
+    X(leader_x, LEADER_X)                                                                                    \
+    X(leader_y, LEADER_Y)                                                                                    \
+    X(leader_z, LEADER_Z)                                                                                    \
+    X(leader_distance, LEADER_DISTANCE)                                                                      \
+    X(leader_speed, LEADER_SPEED)                                                                            \
+    X(swarm_speed, SWARM_SPEED)                                                                              \
+    X(swarm_turn, SWARM_TURN)                                                                                \
+    X(swarm_distance, SWARM_DISTANCE)
 
 #define CHANNEL_ID(name, ID) CHANNEL_##ID,
 #define TRAIT_ID(name, ID) TRAIT_##ID,
