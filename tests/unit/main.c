@@ -1,4 +1,5 @@
 /* --part 0, 1 or 2 runs a share of the groups, so that they can run side by side. CK_RUN_CASE=NAME runs one.
+ * CK_EXCLUDE_TAGS="NAME NAME" leaves some out.
  * With --real-gpu, the groups that use a backend run on the installed driver. */
 #include <stdio.h>
 
@@ -47,6 +48,7 @@ int main(int count, char **arguments) {
             continue;
         TCase *tests = tcase_create(GROUPS[n].name);
         tcase_set_timeout(tests, 300);
+        tcase_set_tags(tests, GROUPS[n].name);
         GROUPS[n].add(tests);
         suite_add_tcase(suite, tests);
     }
