@@ -80,7 +80,7 @@ def simulate(
 
 
 def period(seconds: tuple[float, float]) -> tuple[str, ...]:
-    return ("--from", str(seconds[0]), "--to", str(seconds[1]))
+    return ("--from", str(seconds[0]), "--until", str(seconds[1]))
 
 
 def simulated(throng: Path, experiment: Experiment, seed: int) -> Figures:

@@ -34,7 +34,7 @@ typedef struct Flocking {
     float flee_radius, forage_radius;
     float smoothing;               /* s */
     float acceleration, turn_rate; /* of a swarm: its own speeds a second, and rad/s */
-    float inertia, cognition, social, threshold;
+    float inertia, cognitive, social, threshold;
     int32_t best; /* the place of a particle swarm's best among the beacons */
 } Flocking;
 
@@ -100,5 +100,5 @@ typedef struct Wild {
     Beacon *beacons; /* in Step.memory */
     Contest *contests;
     int32_t hunter_count, food_count, swarm_count;
-    uint32_t ticks_an_iteration; /* of the particle swarms */
+    uint32_t ticks_per_iteration; /* of the particle swarms */
 } Wild;

@@ -129,7 +129,7 @@ KERNEL_FN void conclude_manners(const Step *step, const Batch *batch, const Self
     if (any_lane(gropes)) /* feels about for a way */
         manners->sidestep = pick(
             gropes,
-            2.0f * random_unit(step->seed + 3, self->body.id, step->tick / (2 * step->ticks_a_turn)) - 1.0f,
+            2.0f * random_unit(step->seed + 3, self->body.id, step->tick / (2 * step->ticks_per_turn)) - 1.0f,
             manners->sidestep);
     manners->held_up |= retreats;
     manners->retreats = retreats;

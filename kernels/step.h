@@ -131,8 +131,8 @@ typedef struct Step {
     int32_t *memory;          /* state that is not sorted with the agents */
     int32_t textbook;
     uint32_t seed, tick;
-    uint32_t ticks_a_look; /* between looks for those whom a cue watches */
-    uint32_t ticks_a_turn; /* steps between an agent's slow decisions */
+    uint32_t ticks_per_look; /* between looks for those whom a cue watches */
+    uint32_t ticks_per_turn; /* steps between an agent's slow decisions */
     float dt, inverse_dt;
     float search_margin; /* m by which a neighbourhood may grow in a step before it is searched twice */
     const Role *roles;
@@ -159,7 +159,7 @@ KERNEL_FN const RouteGraph *graph_for(const Navigation *navigation, float radius
 }
 
 KERNEL_FN bool is_look_due(const Step *step) {
-    return step->tick % step->ticks_a_look == 0;
+    return step->tick % step->ticks_per_look == 0;
 }
 
 KERNEL_FN int32_t first_air_key(const Step *step) {

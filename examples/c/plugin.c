@@ -18,7 +18,7 @@ static struct {
     void (*scene_release)(ThrongScene *);
     ThrongWorld *(*world_create)(ThrongScene *, const ThrongWorldOptions *, ThrongError *);
     void (*world_destroy)(ThrongWorld *);
-    bool (*world_run)(ThrongWorld *, const ThrongRun *, ThrongError *);
+    bool (*world_run)(ThrongWorld *, const ThrongRunOptions *, ThrongError *);
     bool (*world_read)(ThrongWorld *, ThrongBuffers *, ThrongError *);
 } throng;
 
@@ -42,7 +42,7 @@ int main(int count, char **arguments) {
     ThrongError error;
     ThrongCrowd crowd = THRONG_INIT(ThrongCrowd);
     ThrongSceneArrays arrays = THRONG_INIT(ThrongSceneArrays);
-    ThrongRun run = THRONG_INIT(ThrongRun);
+    ThrongRunOptions run = THRONG_INIT(ThrongRunOptions);
     ThrongBuffers buffers = THRONG_INIT(ThrongBuffers);
     crowd.count = buffers.capacity = 2;
     crowd.positions = starts;

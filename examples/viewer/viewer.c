@@ -120,7 +120,7 @@ static void draw(const Viewer *viewer) {
 
 /* The next frame is simulated in the background, so the window answers however large the crowd is. */
 static bool watch(Viewer *viewer) {
-    const ThrongRun next = {.size = sizeof next, .frames = 1, .in_background = true};
+    const ThrongRunOptions next = {.size = sizeof next, .frames = 1, .in_background = true};
     bool ok = look(viewer);
     fit_view(&viewer->view, &viewer->frame);
     for (double due = 0; ok && !viewer->closed; SDL_Delay(4)) {
@@ -166,7 +166,7 @@ int main(int count, char **arguments) {
     bool ok = open_scenario(&viewer, arguments[1]) && open_window(&viewer) && watch(&viewer);
     if (!ok)
         fprintf(stderr, "%s\n", viewer.error.status ? viewer.error.message : SDL_GetError());
-    throng_snapshot_release(viewer.start);
+    throng_snapshot_destroy(viewer.start);
     throng_world_destroy(viewer.world);
     free(viewer.walls);
     free(viewer.ids);

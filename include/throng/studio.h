@@ -15,9 +15,9 @@ typedef struct ThrongMeasureOptions {
     size_t size;
     const double *line; /* x1, y1, x2, y2: count those who cross it */
     const double *area; /* a polygon, as x, y pairs: density and speed inside it */
-    int32_t area_points;
-    double fps, scale; /* frames a second, and metres to the file's unit, where the file does not say */
-    double from, to;   /* the seconds to measure; `to` 0 is the end */
+    int32_t area_vertex_count;
+    double fps, scale;  /* frames a second, and metres to the file's unit, where the file does not say */
+    double from, until; /* the seconds to measure; default: all */
     ThrongListener listener;
 } ThrongMeasureOptions;
 
@@ -56,7 +56,7 @@ typedef struct ThrongRecordingSummary {
 
 typedef struct ThrongImportOptions {
     size_t size;
-    const ThrongRecording *const *recordings;
+    const ThrongRecording *recordings;
     int32_t recording_count;
     double interval; /* s between the set's velocities; default: 0.4, or the step that all recordings share if
                         that is longer */
@@ -69,19 +69,19 @@ typedef struct ThrongImportOptions {
 THRONG_API bool throng_samples_import(const char *path, const ThrongImportOptions *options,
                                       ThrongError *error);
 
-typedef struct ThrongCalibrationOptions {
+typedef struct ThrongCalibrateOptions {
     size_t size;
     const ThrongRecording *recording;
     const char *samples; /* default: the synthetic set */
     int32_t tracks;      /* to fit, and as many again to test on; default 40 */
     int32_t trials;      /* sets of weights to try; default 1,200 */
     int32_t threads;
-    uint32_t seed;
+    int64_t seed; /* default 1 */
     /* Returning false ends the search with the best so far. */
     bool (*progress)(void *user, int32_t trial, int32_t trials, double least_error);
     void *user;
     ThrongListener listener;
-} ThrongCalibrationOptions;
+} ThrongCalibrateOptions;
 
 /* Mean errors of velocity in m/s, with the default weights and with the calibrated ones. */
 typedef struct ThrongCalibration {
@@ -91,7 +91,7 @@ typedef struct ThrongCalibration {
 } ThrongCalibration;
 
 /* Writes a JSON object for a group's "data_driven" key. */
-THRONG_API bool throng_calibrate(const char *path, const ThrongCalibrationOptions *options,
+THRONG_API bool throng_calibrate(const char *path, const ThrongCalibrateOptions *options,
                                  ThrongCalibration *result, ThrongError *error);
 
 /* ---- Policies ---- */
@@ -101,6 +101,7 @@ THRONG_API size_t throng_policy_describe(const char *path, char *text, size_t ca
 
 /* Paid at each decision (Xu, Huang, Li and Li 2020, Eqs. 13 to 15). */
 typedef struct ThrongRewards {
+    size_t size;
     double progress, arrival; /* for a decision's walk straight at the goal; for reaching it */
     double crowding, space;   /* taken while another's centre is within so many radii */
     double swerving;          /* taken for the square of a change of velocity, in the agent's own speeds */
@@ -114,7 +115,7 @@ typedef struct ThrongTrainingProgress {
                                       arrived. The last two are NaN but for walkers. */
 } ThrongTrainingProgress;
 
-typedef struct ThrongTrainingOptions {
+typedef struct ThrongTrainOptions {
     size_t size;
     const char *const *scenarios;
     int32_t scenario_count;
@@ -125,19 +126,20 @@ typedef struct ThrongTrainingOptions {
     int32_t agents;               /* to which each scenario is copied; default 128 */
     double learning_rate, noise;  /* default 3e-4, and 0.15 of an action's range */
     double steadiness; /* the weight of a further loss, on the change from one decision to the next */
-    uint32_t seed;
+    int64_t seed;      /* default 1 */
     int32_t threads;
-    const char *curve;      /* a CSV of the progress */
-    const char *checkpoint; /* saved every minute, on cancelling and at the end */
-    bool resume;
-    bool without_rules; /* a swarm learns without the rule-based action generator */
+    const char *curve;         /* a CSV of the progress */
+    const char *checkpoint;    /* saved now and then, on cancelling and at the end */
+    double checkpoint_seconds; /* of wall time between saves; default 60 */
+    bool resume;               /* from the checkpoint, if it exists */
+    bool without_rules;        /* a swarm learns without the rule-based action generator */
     /* Returning false ends the training there. */
     bool (*progress)(void *user, const ThrongTrainingProgress *progress);
     void *user;
     ThrongListener listener;
-} ThrongTrainingOptions;
+} ThrongTrainOptions;
 
-THRONG_API bool throng_train(const char *path, const ThrongTrainingOptions *options, ThrongError *error);
+THRONG_API bool throng_train(const char *path, const ThrongTrainOptions *options, ThrongError *error);
 
 /* A mean over the runs; NaN if the scenario gives no occasion for it. */
 typedef struct ThrongFigure {
@@ -157,7 +159,7 @@ typedef struct ThrongScore {
     int32_t figure_count;
 } ThrongScore;
 
-typedef struct ThrongEvaluationOptions {
+typedef struct ThrongEvaluateOptions {
     size_t size;
     const char *const *overrides; /* as for a scene */
     int32_t override_count, threads;
@@ -166,11 +168,11 @@ typedef struct ThrongEvaluationOptions {
     int32_t runs;       /* default 20, on seeds that training never uses */
     void (*report)(void *user, const ThrongScore *score);
     void *user;
-} ThrongEvaluationOptions;
+} ThrongEvaluateOptions;
 
 /* Scores a straight walk, textbook ORCA, the policy, the same network untrained, and the default orca model.
  * For a swarm or foragers it scores the rules or boids, the policy, and that untrained. */
-THRONG_API bool throng_evaluate(const char *scenario, const ThrongEvaluationOptions *options,
+THRONG_API bool throng_evaluate(const char *scenario, const ThrongEvaluateOptions *options,
                                 ThrongError *error);
 
 /* ---- Casts: many bodies from one ---- */
@@ -182,29 +184,29 @@ typedef struct ThrongGeneration {
     double variety; /* the standard deviation of a section's scale, on average */
 } ThrongGeneration;
 
-typedef struct ThrongCastOptions {
+typedef struct ThrongVaryOptions {
     size_t size;
     int32_t count;          /* default 24, or as many as the earlier cast has */
     int32_t generations;    /* 0 keeps the first, random one */
     double range;           /* a section is scaled by up to 1 + this; default 0.4 */
     int32_t favorite;       /* from 1: go on from an earlier cast, with this member as the best */
     int32_t sections;       /* along the longest part of an OBJ mesh; default 12 */
-    const char *from;       /* that cast's folder; default: the same one */
+    const char *start;      /* that cast's folder; default: the same one */
     double meters_per_unit; /* of OBJ files; default 1 */
     double radius;          /* of the agent whom the body fits; default: the body's own, or 0.25 */
     bool z_up;              /* OBJ files have z up, and not y */
-    bool every_sheet;       /* a contact sheet of each generation, and not only of the last */
+    bool sheets;            /* a contact sheet of each generation, and not only of the last */
     bool fixed_rates;       /* of crossover and mutation */
-    uint32_t seed;
+    int64_t seed;           /* default 1 */
     int32_t threads;
     /* Returning false makes that generation the last. */
     bool (*progress)(void *user, const ThrongGeneration *generation);
     void *user;
     ThrongListener listener;
-} ThrongCastOptions;
+} ThrongVaryOptions;
 
 /* The body is a JSON file of curves, an OBJ mesh, or "shark", "bird" or "person". */
-THRONG_API bool throng_vary(const char *body, const char *folder, const ThrongCastOptions *options,
+THRONG_API bool throng_vary(const char *body, const char *folder, const ThrongVaryOptions *options,
                             ThrongError *error);
 
 #ifdef __cplusplus

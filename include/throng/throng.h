@@ -8,8 +8,8 @@
  * A call that can fail returns false or null and fills the caller's ThrongError, which may be null. After
  * THRONG_BAD_INPUT the world is as it was.
  * A struct that begins with `size` can grow in later releases: start it with THRONG_INIT, which zeroes the
- * rest. Zero always means the default. A scene never changes, so threads may share it; a world belongs to one
- * thread at a time.
+ * rest. Zero always means the default. A member named NAME_count is the length of the array beside it.
+ * A scene never changes, so threads may share it; a world belongs to one thread at a time.
  */
 #ifndef THRONG_THRONG_H
 #define THRONG_THRONG_H
@@ -17,6 +17,12 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+/* Of this header. throng_version() gives the library's, which serves any header of its major version that is
+ * no newer. */
+#define THRONG_VERSION_MAJOR 1
+#define THRONG_VERSION_MINOR 0
+#define THRONG_VERSION_PATCH 0
 
 #if defined(THRONG_BUILDING) && defined(_WIN32)
 #define THRONG_API __declspec(dllexport)
@@ -105,8 +111,8 @@ typedef struct ThrongSceneArrays {
     const ThrongObstacle *obstacles;
     int32_t crowd_count, obstacle_count;
     double fps;     /* default 24 */
-    uint32_t seed;  /* default 1 */
-    int32_t frames; /* for throng_shot_run(); a world itself has no end */
+    int64_t seed;   /* default 1 */
+    int32_t frames; /* for throng_world_run_shot(); a world itself has no end */
 } ThrongSceneArrays;
 
 typedef struct ThrongSceneInfo {
@@ -115,7 +121,7 @@ typedef struct ThrongSceneInfo {
     double origin[3]; /* frames give positions from here */
     int64_t seed;
     int32_t frames; /* after frame 0 */
-    int32_t steps_a_frame;
+    int32_t steps_per_frame;
     int32_t agents, groups, wall_segments;
     int32_t fields, route_corners;
     bool synthetic_samples; /* some group walks by the built-in set */
@@ -145,8 +151,8 @@ THRONG_API const char *throng_scene_clip_name(const ThrongScene *scene, int32_t 
 THRONG_API void throng_scene_release(ThrongScene *scene);
 
 /* Writes every scenario key as a JSON Schema or as Markdown, in the manner of snprintf: it returns the full
- * length, or 0 if memory runs out. */
-THRONG_API size_t throng_describe_scenario(bool markdown, char *text, size_t capacity);
+ * length, or 0 if it fails. */
+THRONG_API size_t throng_scenario_describe(bool markdown, char *text, size_t capacity, ThrongError *error);
 
 /* ---- Worlds: a scene in motion on one backend ---- */
 
@@ -188,17 +194,17 @@ THRONG_API int32_t throng_world_threads(const ThrongWorld *world);
 /* Simulates one frame. On a GPU it only queues the work. */
 THRONG_API bool throng_world_advance(ThrongWorld *world, ThrongError *error);
 
-typedef struct ThrongRun {
+typedef struct ThrongRunOptions {
     size_t size;
     int32_t frames;
     bool in_background; /* return at once, and simulate on a thread of Throng's own */
     /* Called after each frame, on the thread that simulates; false stops there. It may not use the world. */
     bool (*progress)(void *user, int32_t done, int32_t frames);
     void *user;
-} ThrongRun;
+} ThrongRunOptions;
 
 /* Simulates several frames. Every call on the world that can fail first waits for a run in the background. */
-THRONG_API bool throng_world_run(ThrongWorld *world, const ThrongRun *run, ThrongError *error);
+THRONG_API bool throng_world_run(ThrongWorld *world, const ThrongRunOptions *options, ThrongError *error);
 THRONG_API bool throng_world_is_busy(const ThrongWorld *world);
 
 /* Waits for all work, and reports its error. `cancel` ends a background run after its present frame. */
@@ -273,7 +279,7 @@ typedef struct ThrongDeviceFrame {
     const ThrongAgent *agents;
     const int32_t *count; /* in the same memory */
     void *event;          /* a CUevent to wait on first; null on a CPU */
-    int32_t most;         /* the count is no larger */
+    int32_t max_count;    /* the count is no larger */
     int32_t number;
 } ThrongDeviceFrame;
 
@@ -324,7 +330,7 @@ typedef struct ThrongSnapshot ThrongSnapshot;
 
 THRONG_API ThrongSnapshot *throng_world_save(ThrongWorld *world, ThrongError *error);
 THRONG_API bool throng_world_restore(ThrongWorld *world, const ThrongSnapshot *snapshot, ThrongError *error);
-THRONG_API void throng_snapshot_release(ThrongSnapshot *snapshot);
+THRONG_API void throng_snapshot_destroy(ThrongSnapshot *snapshot);
 
 /* ---- Shots: running a world to its last frame, into files ---- */
 
@@ -342,7 +348,8 @@ typedef struct ThrongShotOptions {
 } ThrongShotOptions;
 
 /* Files appear whole or not at all. The world must be new. */
-THRONG_API bool throng_shot_run(ThrongWorld *world, const ThrongShotOptions *options, ThrongError *error);
+THRONG_API bool throng_world_run_shot(ThrongWorld *world, const ThrongShotOptions *options,
+                                      ThrongError *error);
 
 #ifdef __cplusplus
 }

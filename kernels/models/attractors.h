@@ -117,7 +117,7 @@ KERNEL_FN void find_attractor(const Step *step, int32_t slot) {
         tie.pull = next_in_line(step, &batch, &self, &course);
         break;
     case ATTRACTION_CLUSTERS:
-        if ((step->tick + (uint32_t)self.body.id) % step->ticks_a_turn != 0)
+        if ((step->tick + (uint32_t)self.body.id) % step->ticks_per_turn != 0)
             return;
         tie.pull = shift_to_cluster(step, &self, course.direction);
         break;

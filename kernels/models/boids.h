@@ -47,7 +47,7 @@ KERNEL_FN Vec3 random_vector(const Step *step, Int id, uint32_t counter) {
 
 /* It drifts from one random vector to the next in a second or so. */
 KERNEL_FN Vec3 whim(const Step *step, const Flier *flier) {
-    uint32_t period = 2 * step->ticks_a_turn, count = step->tick / period;
+    uint32_t period = 2 * step->ticks_per_turn, count = step->tick / period;
     return as_seen(flier, between3(random_vector(step, flier->self.body.id, count),
                                    random_vector(step, flier->self.body.id, count + 1),
                                    splat((float)(step->tick % period) / (float)period)));

@@ -18,7 +18,7 @@ typedef struct Purpose {
 } Purpose;
 
 KERNEL_FN uint32_t iteration_of(const Step *step) {
-    return step->tick / step->wild.ticks_an_iteration;
+    return step->tick / step->wild.ticks_per_iteration;
 }
 
 /* Even over a ball or, on the ground, a disc. The largest of several draws has the density of the radius. */
@@ -155,7 +155,7 @@ KERNEL_FN Vec3 search_velocity(const Step *step, const Batch *batch, const Flier
                         TABLE_REAL(step->wild.beacons, swarm, position[1]),
                         TABLE_REAL(step->wild.beacons, swarm, position[2]));
     Real inverse = 2.0f * reciprocal(scouting_range(flier)), own = flier->self.aim.speed;
-    Vec3 cognition =
+    Vec3 cognitive =
              pick3(best.fitness > 0.0f, subtract3(vec3(best.x, best.y, best.z), flier->position), zero3()),
          social = as_seen(flier, subtract3(leading, flier->position));
     Int id = flier->self.body.id;
@@ -165,7 +165,7 @@ KERNEL_FN Vec3 search_velocity(const Step *step, const Batch *batch, const Flier
                    (dot3(normalize3(social), normalize3(subtract3(purpose->spot, flier->position))) > 0.7f);
     Vec3 velocity =
         scale3(subtract3(flier->velocity, purpose->drift), FLOCKING(step, flier, inertia) * reciprocal(own));
-    velocity = add_urge(velocity, scale3(cognition, inverse), FLOCKING(step, flier, cognition) * lots[0]);
+    velocity = add_urge(velocity, scale3(cognitive, inverse), FLOCKING(step, flier, cognitive) * lots[0]);
     velocity = add_urge(velocity, scale3(social, inverse),
                         pick(follows, FLOCKING(step, flier, social) * lots[1], 0.0f));
     return scale3(limit_length3(velocity, pick(purpose->inside, pick(purpose->scatters, 0.0f, 0.6f), 1.0f)),

@@ -67,7 +67,7 @@ class SceneArrays(Sized):
         (c.POINTER(Obstacle), "obstacles"),
         (Int, "crowd_count obstacle_count"),
         (c.c_double, "fps"),
-        (c.c_uint32, "seed"),
+        (c.c_int64, "seed"),
         (Int, "frames"),
     )
 
@@ -77,7 +77,7 @@ class SceneInfo(Sized):
         (c.c_double, "fps"),
         (c.c_double * 3, "origin"),
         (c.c_int64, "seed"),
-        (Int, "frames steps_a_frame agents groups wall_segments fields route_corners"),
+        (Int, "frames steps_per_frame agents groups wall_segments fields route_corners"),
         (c.c_bool, "synthetic_samples"),
         (c.c_float, "field_cell"),
     )
@@ -95,7 +95,7 @@ class Census(Sized):
     )
 
 
-class Run(Sized):
+class RunOptions(Sized):
     _fields_ = members(
         (Int, "frames"), (c.c_bool, "in_background"), (Progress, "progress"), (Pointer, "user")
     )
@@ -115,7 +115,7 @@ class Buffers(Sized):
 
 
 class DeviceFrame(Sized):
-    _fields_ = members((Pointer, "agents count event"), (Int, "most number"))
+    _fields_ = members((Pointer, "agents count event"), (Int, "max_count number"))
 
 
 class ShotOptions(Sized):
@@ -150,7 +150,7 @@ RESULTS: dict[str, Any] = dict(
     members(
         (Text, "version scene_group_name scene_clip_name world_backend"),
         (Pointer, "scene_load scene_parse scene_create world_create world_save"),
-        (None, "scene_info scene_release world_destroy snapshot_release"),
+        (None, "scene_info scene_release world_destroy snapshot_destroy"),
     )
 )
 

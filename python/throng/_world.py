@@ -50,11 +50,11 @@ class World(Handle):
     def advance(self, frames: int = 1, progress: Progress | None = None) -> None:
         """It stops early if `progress(done, frames)` returns False."""
         with reporting_to(progress) as report:
-            _abi.call("world_run", self, _abi.Run(frames=frames, progress=report))
+            _abi.call("world_run", self, _abi.RunOptions(frames=frames, progress=report))
 
     def start(self, frames: int = 1) -> None:
         """Advances in the background. Any other call but `busy` waits for that."""
-        _abi.call("world_run", self, _abi.Run(frames=frames, in_background=True))
+        _abi.call("world_run", self, _abi.RunOptions(frames=frames, in_background=True))
 
     @property
     def busy(self) -> bool:
@@ -164,7 +164,7 @@ class World(Handle):
         )
 
     def save(self) -> Snapshot:
-        return Snapshot(_abi.call("world_save", self), "snapshot_release")
+        return Snapshot(_abi.call("world_save", self), "snapshot_destroy")
 
     def restore(self, snapshot: Snapshot) -> None:
         _abi.call("world_restore", self, snapshot)
@@ -187,4 +187,4 @@ class World(Handle):
                 resume=resume,
                 progress=report,
             )
-            _abi.call("shot_run", self, options)
+            _abi.call("world_run_shot", self, options)

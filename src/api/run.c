@@ -8,7 +8,7 @@ bool throng_world_advance(ThrongWorld *world, ThrongError *error) {
     return leave_world(&call, world, error);
 }
 
-static void run_frames(ThrongWorld *world, const ThrongRun *run) {
+static void run_frames(ThrongWorld *world, const ThrongRunOptions *run) {
     World *core = &world->core;
     for (int32_t done = 1; done <= run->frames && world_ok(core) && !world->background.cancelled; done++) {
         world_advance(core);
@@ -28,11 +28,11 @@ static void run_in_background(void *context) {
     world->background.busy = false;
 }
 
-bool throng_world_run(ThrongWorld *world, const ThrongRun *run, ThrongError *error) {
+bool throng_world_run(ThrongWorld *world, const ThrongRunOptions *options, ThrongError *error) {
     Call call = begin_call();
-    ThrongRun own = THRONG_INIT(ThrongRun);
-    copy_members(&own, run);
-    if (enter_world(&call, world) && REQUIRE(&call, run) && SIZED(&call, run) &&
+    ThrongRunOptions own = THRONG_INIT(ThrongRunOptions);
+    copy_members(&own, options);
+    if (enter_world(&call, world) && REQUIRE(&call, options) && SIZED(&call, options) &&
         WITHIN(&call, own.frames, 0, 1e7) && !own.in_background)
         run_frames(world, &own);
     if (!leave_world(&call, world, error) || !own.in_background)

@@ -49,7 +49,7 @@ void throng_scene_info(const ThrongScene *scene, ThrongSceneInfo *info) {
                            .origin = {scene->origin.x, scene->origin.y, 0},
                            .seed = scene->scenario->seed,
                            .frames = (int32_t)scene->scenario->frames,
-                           .steps_a_frame = scene->blueprint.steps_a_frame,
+                           .steps_per_frame = scene->blueprint.steps_per_frame,
                            .agents = scene->blueprint.id_count,
                            .synthetic_samples = scene->synthetic_samples,
                            .groups = scene->scenario->groups.count,
@@ -75,7 +75,7 @@ void throng_scene_release(ThrongScene *scene) {
     release_scene(scene);
 }
 
-size_t throng_describe_scenario(bool markdown, char *text, size_t capacity) {
+size_t throng_scenario_describe(bool markdown, char *text, size_t capacity, ThrongError *error) {
     Call call = begin_call();
     Arena arena = {0};
     Buffer out = {.arena = &arena, .error = &call.error};
@@ -88,5 +88,5 @@ size_t throng_describe_scenario(bool markdown, char *text, size_t capacity) {
     }
     snprintf(text, text ? capacity : 0, "%s", buffer_text(&out));
     arena_free(&arena);
-    return end_call(&call, NULL) ? out.size : 0;
+    return end_call(&call, error) ? out.size : 0;
 }

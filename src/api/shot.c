@@ -16,7 +16,7 @@ static bool check_shot(Call *call, const ThrongWorld *world, const ThrongShotOpt
                   world->core.frame);
 }
 
-bool throng_shot_run(ThrongWorld *world, const ThrongShotOptions *options, ThrongError *error) {
+bool throng_world_run_shot(ThrongWorld *world, const ThrongShotOptions *options, ThrongError *error) {
     Call call = begin_call();
     ThrongShotOptions own = THRONG_INIT(ThrongShotOptions);
     copy_members(&own, options);

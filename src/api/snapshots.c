@@ -19,7 +19,7 @@ ThrongSnapshot *throng_world_save(ThrongWorld *world, ThrongError *error) {
     }
     if (leave_world(&call, world, error))
         return snapshot;
-    throng_snapshot_release(snapshot);
+    throng_snapshot_destroy(snapshot);
     return NULL;
 }
 
@@ -32,7 +32,7 @@ bool throng_world_restore(ThrongWorld *world, const ThrongSnapshot *snapshot, Th
     return leave_world(&call, world, error);
 }
 
-void throng_snapshot_release(ThrongSnapshot *snapshot) {
+void throng_snapshot_destroy(ThrongSnapshot *snapshot) {
     if (!snapshot)
         return;
     Arena arena = snapshot->arena;

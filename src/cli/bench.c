@@ -155,7 +155,7 @@ static bool find_backends(Bench *bench, const Texts *named) {
 int bench_command(const Command *command, char **arguments) {
     Bench bench = {0};
     Numbers sizes = {{1e3, 1e4, 1e5, 1e6}, 4};
-    Texts backends = {0};
+    Texts backends = {0}, overrides = {0};
     const char *trial = TRIAL_NAMES[0];
     double threads = 0, frames = 0;
     const Option options[] = {
@@ -164,6 +164,7 @@ int bench_command(const Command *command, char **arguments) {
         {"--agents", .value = "N,N,...", .help = "its sizes (default 1000,10000,100000,1000000)",
          .numbers = &sizes, .low = 16, .high = 5e7, .whole = true},
         {"--backend", .value = "NAME", .help = "only this one; may be repeated", .texts = &backends},
+        SET_OPTION(&overrides),
         THREADS_OPTION(&threads),
         {"--frames", .value = "N", .help = "to time in each round", .number = &frames, .low = 1, .high = 1e6,
          .whole = true},
@@ -176,13 +177,15 @@ int bench_command(const Command *command, char **arguments) {
                 "--scene: there is no scene \"%s\"; choose plaza, textbook, city, mixed or flock", trial);
     bench.threads = (int32_t)threads;
     bench.frames = (int32_t)frames;
+    ThrongSceneOptions reading = {
+        .size = sizeof reading, .overrides = overrides.items, .override_count = overrides.count};
     if (!find_backends(&bench, &backends))
         return report(&bench.error);
     printf(bench.json ? "{\"version\": 1, \"results\": [" : "%s", "");
     bool ok = true;
     for (int32_t n = 0; ok && n < (path ? 1 : sizes.count); n++)
-        ok = bench_scene(&bench, path ? throng_scene_load(path, NULL, &bench.error)
-                                      : make_trial(trial, (int32_t)sizes.items[n], &bench.error));
+        ok = bench_scene(&bench, path ? throng_scene_load(path, &reading, &bench.error)
+                                      : make_trial(trial, (int32_t)sizes.items[n], &reading, &bench.error));
     printf(bench.json ? "\n]}\n" : "%s", "");
     return ok ? EXIT_DONE : report(&bench.error);
 }

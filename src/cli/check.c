@@ -20,7 +20,7 @@ static void print_scene(const char *path, const ThrongScene *scene, const Throng
     throng_scene_info(scene, &info);
     printf("%s is valid\n%s frames at %g fps (%s), steps a frame: %d, seed %lld\n%s agents, groups: %d\n",
            path, with_commas(info.frames).text, info.fps, as_duration(info.frames / info.fps).text,
-           info.steps_a_frame, (long long)info.seed, with_commas(info.agents).text, info.groups);
+           info.steps_per_frame, (long long)info.seed, with_commas(info.agents).text, info.groups);
     print_groups(scene, frame);
     if (info.agents > frame->count)
         printf("  enter later, or are hidden: %s\n", with_commas(info.agents - frame->count).text);

@@ -63,6 +63,8 @@ const char *parse_options(const Command *command, char **arguments, const Option
 void parse_operands(const Command *command, char **arguments, const Option *options, int count,
                     Texts *operands);
 void take_value(const Option *option, const char *value);
+/* Exits if an option that needs --checkpoint is given without it. */
+void check_resuming(const char *checkpoint, bool resume, double seconds);
 
 _Noreturn __attribute__((format(printf, 1, 2))) void refuse_arguments(const char *format, ...);
 
@@ -73,8 +75,13 @@ _Noreturn __attribute__((format(printf, 1, 2))) void refuse_arguments(const char
     }
 #define SEED_OPTION(target)                                                                                  \
     {                                                                                                        \
-        "--seed", .value = "N", .help = "of the random draws (default 1)", .number = (target),               \
+        "--seed", .value = "N", .help = "of the random draws (default 1)", .number = (target), .low = 1,     \
                   .high = 4294967295.0, .whole = true                                                        \
+    }
+#define CHECKPOINT_EVERY_OPTION(target)                                                                      \
+    {                                                                                                        \
+        "--checkpoint-every", .value = "SECONDS", .help = "wall time between saves (default 60)",            \
+                              .number = (target), .low = 0.001, .high = 1e6                                  \
     }
 #define SET_OPTION(target)                                                                                   \
     {                                                                                                        \
@@ -118,7 +125,8 @@ void clear_progress(void);
 
 extern const char *const TRIAL_NAMES[];
 
-ThrongScene *make_trial(const char *name, int32_t agents, ThrongError *error);
+ThrongScene *make_trial(const char *name, int32_t agents, const ThrongSceneOptions *options,
+                        ThrongError *error);
 
 /* The checksum after some frames, mixed with that of the packed frame. */
 bool trial_checksum(ThrongScene *scene, const char *backend, int32_t threads, int32_t frames,

@@ -45,8 +45,8 @@ int measure_command(const Command *command, char **arguments) {
          .high = 1e8},
         {"--from", .value = "SECONDS", .help = "leave out what is earlier, as when a flow builds up",
          .number = &measure.from, .high = 1e9},
-        {"--to", .value = "SECONDS", .help = "leave out what is later", .number = &measure.to, .low = 1e-3,
-         .high = 1e9},
+        {"--until", .value = "SECONDS", .help = "leave out what is later", .number = &measure.until,
+         .low = 1e-3, .high = 1e9},
         {"--fps", .value = "N", .help = "frames a second, where the file does not say",
          .number = &measure.fps, .low = 1e-3, .high = 1e6},
         {"--scale", .value = "METRES", .help = "to a unit of the file: 0.01 for centimetres",
@@ -60,13 +60,13 @@ int measure_command(const Command *command, char **arguments) {
         refuse_arguments("--line takes two different points, as X1,Y1,X2,Y2");
     if (area.count % 2 != 0 || area.count == 2)
         refuse_arguments("--area takes two or more points, as X1,Y1,X2,Y2");
-    if (measure.to > 0 && measure.to <= measure.from)
-        refuse_arguments("--to must be later than --from");
+    if (measure.until > 0 && measure.until <= measure.from)
+        refuse_arguments("--until must be later than --from");
     if (area.count == 4)
         area = (Numbers){{at[0], at[1], at[2], at[1], at[2], at[3], at[0], at[3]}, 8};
     measure.line = line.count > 0 ? line.items : NULL;
     measure.area = area.count > 0 ? area.items : NULL;
-    measure.area_points = area.count / 2;
+    measure.area_vertex_count = area.count / 2;
 
     ThrongError error;
     ThrongMeasurement result = THRONG_INIT(ThrongMeasurement);

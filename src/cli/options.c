@@ -120,3 +120,8 @@ const char *parse_options(const Command *command, char **arguments, const Option
     parse_operands(command, arguments, options, count, &operands);
     return operands.items[0];
 }
+
+void check_resuming(const char *checkpoint, bool resume, double seconds) {
+    if (!checkpoint && (resume || seconds > 0))
+        refuse_arguments("%s needs --checkpoint FILE", resume ? "--resume" : "--checkpoint-every");
+}

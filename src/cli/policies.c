@@ -32,7 +32,7 @@ int train_command(const Command *command, char **arguments) {
     const char *output = NULL;
     double iterations = 200, agents = 0, threads = 0, seed = 1;
     Watcher watcher = {.done = -1};
-    ThrongTrainingOptions training = {
+    ThrongTrainOptions training = {
         .size = sizeof training, .progress = show_iteration, .user = &watcher, .listener = print_warnings};
     const Option options[] = {
         {"--output", "-o", "FILE", "the weights to write, as safetensors", .text = &output, .required = true},
@@ -58,8 +58,9 @@ int train_command(const Command *command, char **arguments) {
         {"--without-rules", .help = "a swarm learns without the rule-based action generator",
          .flag = &training.without_rules},
         {"--curve", .value = "FILE", .help = "write the learning curve as CSV", .text = &training.curve},
-        {"--checkpoint", .value = "FILE", .help = "save every minute, when stopped, and at the end",
+        {"--checkpoint", .value = "FILE", .help = "save now and then, when stopped, and at the end",
          .text = &training.checkpoint},
+        CHECKPOINT_EVERY_OPTION(&training.checkpoint_seconds),
         {"--resume", .help = "go on from the checkpoint, if it exists", .flag = &training.resume},
         SEED_OPTION(&seed),
         THREADS_OPTION(&threads),
@@ -67,17 +68,16 @@ int train_command(const Command *command, char **arguments) {
     parse_operands(command, arguments, options, COUNT_OF(options), &scenarios);
     if (rewards.count != 0 && rewards.count != 5)
         refuse_arguments("--rewards takes five numbers, such as 3,5,10,3,0");
-    if (training.resume && !training.checkpoint)
-        refuse_arguments("--resume needs --checkpoint FILE");
-    ThrongRewards given = {rewards.items[0], rewards.items[1], rewards.items[2], rewards.items[3],
-                           rewards.items[4]};
+    check_resuming(training.checkpoint, training.resume, training.checkpoint_seconds);
+    ThrongRewards given = {sizeof given,     rewards.items[0], rewards.items[1],
+                           rewards.items[2], rewards.items[3], rewards.items[4]};
     training.rewards = rewards.count ? &given : NULL;
     training.scenarios = scenarios.items;
     training.scenario_count = scenarios.count;
     training.iterations = (int32_t)iterations;
     training.agents = (int32_t)agents;
     training.threads = (int32_t)threads;
-    training.seed = (uint32_t)seed;
+    training.seed = (int64_t)seed;
     ThrongError error;
     catch_signals();
     if (!throng_train(output, &training, &error))
@@ -93,7 +93,7 @@ int train_command(const Command *command, char **arguments) {
 }
 
 static void print_figures(bool json, const ThrongScore *score) {
-    printf(json ? "{\"name\": \"%s\", \"runs\": %d" : "  %s, over %d runs\n", score->name, score->runs);
+    printf(json ? "{\"name\": \"%s\", \"runs\": %d" : "  %s, runs: %d\n", score->name, score->runs);
     for (const ThrongFigure *figure = score->figures; figure < score->figures + score->figure_count; figure++)
         if (!isnan(figure->value))
             printf(json ? ", \"%s\": %.4f" : "    %-18s %9.3f\n", figure->name, figure->value);
@@ -116,7 +116,7 @@ int evaluate_command(const Command *command, char **arguments) {
     Texts scenarios = {0}, overrides = {0};
     double runs = 0, threads = 0;
     bool json = false;
-    ThrongEvaluationOptions evaluation = {
+    ThrongEvaluateOptions evaluation = {
         .size = sizeof evaluation, .report = print_score, .user = &json, .listener = print_warnings};
     const Option options[] = {
         {"--policy", .value = "FILE", .help = "in place of the scenario's", .text = &evaluation.policy},

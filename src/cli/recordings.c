@@ -63,14 +63,11 @@ int import_command(const Command *command, char **arguments) {
     };
     parse_operands(command, arguments, options, COUNT_OF(options), &files);
     ThrongRecording recordings[MAX_REPEATS];
-    const ThrongRecording *list[MAX_REPEATS];
-    for (int32_t n = 0; n < files.count; n++) {
+    for (int32_t n = 0; n < files.count; n++)
         recordings[n] = (ThrongRecording){.size = sizeof(ThrongRecording), .path = files.items[n]};
-        list[n] = &recordings[n];
-    }
     apply_values("--time-step", &steps, recordings, files.count, false);
     apply_values("--scale", &scales, recordings, files.count, true);
-    import.recordings = list;
+    import.recordings = recordings;
     import.recording_count = files.count;
     ThrongError error;
     return throng_samples_import(output, &import, &error) ? EXIT_DONE : report(&error);
@@ -89,11 +86,11 @@ int calibrate_command(const Command *command, char **arguments) {
     double tracks = 0, trials = 0, threads = 0, seed = 1;
     ProgressBar bar = {0};
     ThrongRecording recording = THRONG_INIT(ThrongRecording);
-    ThrongCalibrationOptions calibration = {.size = sizeof calibration,
-                                            .recording = &recording,
-                                            .progress = show_trial,
-                                            .user = &bar,
-                                            .listener = print_warnings};
+    ThrongCalibrateOptions calibration = {.size = sizeof calibration,
+                                          .recording = &recording,
+                                          .progress = show_trial,
+                                          .user = &bar,
+                                          .listener = print_warnings};
     const Option options[] = {
         {"--output", "-o", "FILE", "the settings to write, as JSON", .text = &output, .required = true},
         {"--samples", .value = "SET", .help = "in place of the built-in synthetic set",
@@ -113,7 +110,7 @@ int calibrate_command(const Command *command, char **arguments) {
     calibration.tracks = (int32_t)tracks;
     calibration.trials = (int32_t)trials;
     calibration.threads = (int32_t)threads;
-    calibration.seed = (uint32_t)seed;
+    calibration.seed = (int64_t)seed;
     ThrongError error;
     ThrongCalibration result = THRONG_INIT(ThrongCalibration);
     catch_signals();

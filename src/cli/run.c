@@ -18,7 +18,7 @@ static void print_summary(const ThrongSceneInfo *info, const ThrongWorld *world,
         printf(" (%.1f ms a frame)", 1e3 * seconds / frames);
     if (bar->first > 0)
         printf(", resumed at frame %d", bar->first);
-    const char *names[] = {"walking", "arrived", "left", "standing", "stranded", "to come"};
+    const char *names[] = {"under way", "arrived", "left", "standing", "stranded", "to come"};
     int32_t counts[] = {census->walking,  census->arrived,  census->left,
                         census->standing, census->stranded, census->to_come};
     printf("\nat %.1f s:", census->frame / info->fps);
@@ -42,8 +42,8 @@ static int shoot(ThrongScene *scene, const ThrongWorldOptions *options, ThrongSh
     catch_signals();
     shot.progress = keep_going;
     shot.user = &bar;
-    bool ran =
-        world && throng_shot_run(world, &shot, &error) && throng_world_census(world, false, &census, &error);
+    bool ran = world && throng_world_run_shot(world, &shot, &error) &&
+               throng_world_census(world, false, &census, &error);
     clear_progress();
     if (ran)
         print_summary(&info, world, &census, &bar, &shot);
@@ -66,7 +66,7 @@ int run_command(const Command *command, char **arguments) {
         {"--output", "-o", "FILE",
          "write .usd, .usda, .ply, .csv, .txt, .png, .####.png, .heat.png or .mp4; may be repeated",
          .texts = &outputs},
-        {"--backend", .value = "NAME", .help = "auto (default), cuda, cpu, avx512, avx2 or scalar",
+        {"--backend", .value = "NAME", .help = "auto (default), cuda, cpu, avx512, avx2, neon or scalar",
          .text = &world.backend},
         THREADS_OPTION(&threads),
         {"--frames", .value = "N", .help = "frames after frame 0, in place of the scenario's",
@@ -77,13 +77,11 @@ int run_command(const Command *command, char **arguments) {
         {"--stats", .value = "FILE", .help = "write a JSON summary with a checksum", .text = &shot.stats},
         {"--checkpoint", .value = "FILE", .help = "save the state now and then, when stopped, and at the end",
          .text = &shot.checkpoint},
-        {"--checkpoint-every", .value = "SECONDS", .help = "wall time between saves (default 60)",
-         .number = &shot.checkpoint_seconds, .low = 0.001, .high = 1e6},
+        CHECKPOINT_EVERY_OPTION(&shot.checkpoint_seconds),
         {"--resume", .help = "go on from the checkpoint, if it exists", .flag = &shot.resume},
     };
     const char *path = parse_options(command, arguments, options, COUNT_OF(options));
-    if (!shot.checkpoint && (shot.resume || shot.checkpoint_seconds > 0))
-        refuse_arguments("%s needs --checkpoint FILE", shot.resume ? "--resume" : "--checkpoint-every");
+    check_resuming(shot.checkpoint, shot.resume, shot.checkpoint_seconds);
     Words frames_setting, seed_setting;
     snprintf(frames_setting.text, sizeof frames_setting.text, "frames=%.0f", frames);
     snprintf(seed_setting.text, sizeof seed_setting.text, "seed=%.0f", seed);

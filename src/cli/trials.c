@@ -101,7 +101,8 @@ static void print_trial(Text *out, const char *name, int32_t agents) {
     append(out, "]}");
 }
 
-ThrongScene *make_trial(const char *name, int32_t agents, ThrongError *error) {
+ThrongScene *make_trial(const char *name, int32_t agents, const ThrongSceneOptions *options,
+                        ThrongError *error) {
     Text counted = {0};
     print_trial(&counted, name, agents);
     Text json = {malloc(counted.length + 1), 0, counted.length + 1};
@@ -110,7 +111,7 @@ ThrongScene *make_trial(const char *name, int32_t agents, ThrongError *error) {
         return NULL;
     }
     print_trial(&json, name, agents);
-    ThrongScene *scene = throng_scene_parse(json.characters, NULL, error);
+    ThrongScene *scene = throng_scene_parse(json.characters, options, error);
     free(json.characters);
     return scene;
 }

@@ -14,7 +14,7 @@ int vary_command(const Command *command, char **arguments) {
     const char *folder = NULL, *up_axis = "y";
     double count = 0, generations = 5, favorite = 0, sections = 0, seed = 1, threads = 0;
     ThrongGeneration last = {0};
-    ThrongCastOptions cast = {
+    ThrongVaryOptions cast = {
         .size = sizeof cast, .progress = show_generation, .user = &last, .listener = print_warnings};
     const Option options[] = {
         {"--output", "-o", "FOLDER", "for the meshes, the contact sheet and cast.json", .text = &folder,
@@ -27,9 +27,9 @@ int vary_command(const Command *command, char **arguments) {
          .number = &cast.range, .low = 1e-6, .high = 3},
         {"--favorite", .value = "N", .help = "go on from the folder's cast, towards this one of its sheet",
          .number = &favorite, .low = 1, .high = 9999, .whole = true},
-        {"--from", .value = "FOLDER", .help = "take that cast from here, and leave it as it is",
-         .text = &cast.from},
-        {"--sheets", .help = "write a contact sheet of every generation", .flag = &cast.every_sheet},
+        {"--start", .value = "FOLDER", .help = "take that cast from here, and leave it as it is",
+         .text = &cast.start},
+        {"--sheets", .help = "write a contact sheet of every generation", .flag = &cast.sheets},
         {"--fixed-rates", .help = "do not adapt the rates of crossover and mutation",
          .flag = &cast.fixed_rates},
         {"--sections", .value = "N", .help = "along the longest part of an OBJ mesh (default 12)",
@@ -46,14 +46,14 @@ int vary_command(const Command *command, char **arguments) {
     const char *body = parse_options(command, arguments, options, COUNT_OF(options));
     if (strcmp(up_axis, "y") != 0 && strcmp(up_axis, "z") != 0)
         refuse_arguments("--up-axis takes y or z");
-    if (cast.from && favorite == 0)
-        refuse_arguments("--from needs --favorite N");
+    if (cast.start && favorite == 0)
+        refuse_arguments("--start needs --favorite N");
     cast.z_up = *up_axis == 'z';
     cast.count = (int32_t)count;
     cast.generations = (int32_t)generations;
     cast.favorite = (int32_t)favorite;
     cast.sections = (int32_t)sections;
-    cast.seed = (uint32_t)seed;
+    cast.seed = (int64_t)seed;
     cast.threads = (int32_t)threads;
     ThrongError error;
     catch_signals();

@@ -17,7 +17,7 @@ typedef struct Policy {
 typedef struct Blueprint {
     Step step;      /* its constants; every array is a block of a host arena */
     Person *people; /* by id; for an emitter, one at each mouth */
-    int32_t count, id_count, steps_a_frame;
+    int32_t count, id_count, steps_per_frame;
     int32_t starters; /* the people who are there at frame 0 */
     int32_t *due_by;  /* how many others are due by the end of each second */
     int32_t seconds_of_entries, fix_count;

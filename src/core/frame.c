@@ -75,7 +75,7 @@ void world_lend_frame(World *world, ThrongDeviceFrame *frame) {
         return;
     frame->agents = (const ThrongAgent *)world->step.packing.frame + 1;
     frame->count = (const int32_t *)world->step.packing.frame;
-    frame->most = world->step.count;
+    frame->max_count = world->step.count;
     frame->number = world->frame;
 }
 

@@ -55,7 +55,7 @@ void world_save(World *world, Arena *arena, Snapshot *snapshot, ThrongError *err
 
 void world_restore(World *world, const Snapshot *snapshot) {
     world->frame = snapshot->frame;
-    world->step.tick = (uint32_t)snapshot->frame * (uint32_t)world->blueprint->steps_a_frame;
+    world->step.tick = (uint32_t)snapshot->frame * (uint32_t)world->blueprint->steps_per_frame;
     if (snapshot->count > world->capacity)
         allocate_slots(world, snapshot->count);
     world->step.count = snapshot->count;

@@ -110,7 +110,7 @@ static void direct_agents(World *world) {
 
 static void navigate(World *world) {
     const Blueprint *blueprint = world->blueprint;
-    if (blueprint->queue_count > 0 && world->step.tick % world->step.ticks_a_turn == 0) {
+    if (blueprint->queue_count > 0 && world->step.tick % world->step.ticks_per_turn == 0) {
         BACKEND(world, zero, world->step.navigation.queues, blueprint->queue_count * QUEUE_BINS);
         run(world, STAGE_NAVIGATE, KERNEL_count_queues);
         run(world, STAGE_NAVIGATE, KERNEL_choose_exit);
@@ -157,7 +157,7 @@ static void make_wishes(World *world) {
         run(world, STAGE_WISH, KERNEL_bend_course);
     wish_by_models(world, MODEL_ORCA, MODEL_BOIDS);
     follow_policies(world);
-    if (world->step.wild.swarm_count > 0 && world->step.tick % world->step.wild.ticks_an_iteration == 0)
+    if (world->step.wild.swarm_count > 0 && world->step.tick % world->step.wild.ticks_per_iteration == 0)
         iterate_particles(world);
     wish_by_models(world, MODEL_BOIDS, MODEL_COUNT);
     if (world->step.staging.mover_count > 0)
@@ -252,7 +252,7 @@ void world_advance(World *world) {
     start_lap(world);
     if (world->blueprint->keeps_past)
         run(world, STAGE_PACK, KERNEL_remember_poses);
-    for (int32_t n = 0; n < world->blueprint->steps_a_frame; n++)
+    for (int32_t n = 0; n < world->blueprint->steps_per_frame; n++)
         take_step(world);
     world->frame++;
 }

@@ -3,6 +3,7 @@
 #include <zlib.h>
 
 #include "base/text.h"
+#include "io/stored_state.h"
 
 #define MAGIC "THRONGCK"
 
@@ -75,53 +76,11 @@ static bool read_span(Span *rest, Span *span) {
     return span->bytes != NULL;
 }
 
-/* The checksum finds accidents. This keeps even a file made to pass it from sending a kernel out of
- * bounds. */
-static bool agents_are_sound(const ThrongScene *scene, const Snapshot *snapshot) {
-    const Blueprint *blueprint = &scene->blueprint;
-    for (int32_t row = 0, last_id = -1; row < snapshot->count; row++) {
-        Slots at = {{row}};
-        Body body = load_body(snapshot->fields[FIELD_BODY], &at);
-        if (body.id <= last_id || body.id >= blueprint->id_count || body.role < 0 ||
-            body.role >= scene->scenario->part_count)
-            return false;
-        last_id = body.id;
-        const Person *person = person_with_id(blueprint, body.id);
-        const Role *role = &scene->roles[body.role];
-        Script script = snapshot->fields[FIELD_SCRIPT] ? load_script(snapshot->fields[FIELD_SCRIPT], &at)
-                                                       : (Script){PENDING_NOTHING, 0, 0, 0};
-        if (script.pending < PENDING_LEAVE || script.pending >= scene->scenario->part_count ||
-            (script.pending >= 0 && scene->roles[script.pending].group != person->group) ||
-            script.since < 0 ||
-            (role->leg_count == 0 && (body.status & STATUS_TOURING || script.pending == PENDING_LEG)))
-            return false;
-        Motion motion = load_motion(snapshot->fields[FIELD_MOTION], &at);
-        float reach = load_pose(snapshot->fields[FIELD_POSE], &at).reach;
-        if (role->group != person->group || !(body.radius > 0 && body.radius <= person->radius) ||
-            body.status < 0 || state_of(body) >= STATE_GONE ||
-            exit_of(body) >= max_int(role->target_count, 1) ||
-            (state_of(body) == STATE_ENTERING && role->target_count == 0) ||
-            !isfinite(length_squared(motion.position) + length_squared(motion.velocity)) ||
-            !(reach >= 0 && reach < ENDLESS))
-            return false;
-        Aloft aloft =
-            snapshot->fields[FIELD_ALOFT] ? load_aloft(snapshot->fields[FIELD_ALOFT], &at) : (Aloft){0};
-        if (!isfinite(square(aloft.z) + square(aloft.climb)))
-            return false;
-        if (role->routed) {
-            Route route = load_route(snapshot->fields[FIELD_ROUTE], &at);
-            int32_t nodes = graph_for(&blueprint->step.navigation, body.radius)->node_count;
-            if (route.node >= nodes || route.anchor >= nodes || (route.node >= 0 && route.anchor < 0))
-                return false;
-        }
-    }
-    return true;
-}
-
 static bool read_body(const Source *source, const ThrongScene *scene, const Header *header, Span rest,
                       Checkpoint *checkpoint) {
-    if (header->frame < 0 || header->count < 0 || header->count > scene->blueprint.id_count ||
-        header->output_count < 0 || (size_t)header->output_count > rest.size / sizeof(OutputMark))
+    if (header->frame < 0 || (int64_t)header->frame * scene->blueprint.steps_per_frame > INT32_MAX ||
+        header->count < 0 || header->count > scene->blueprint.id_count || header->output_count < 0 ||
+        (size_t)header->output_count > rest.size / sizeof(OutputMark))
         return false;
     *checkpoint = (Checkpoint){{.count = header->count, .frame = header->frame}, NULL, header->output_count};
     for (Field field = 0; field < FIELD_COUNT; field++)
@@ -139,7 +98,7 @@ static bool read_body(const Source *source, const ThrongScene *scene, const Head
         if (!span_read(&rest, &output->mark, sizeof output->mark) || !read_span(&rest, &output->name) ||
             !read_span(&rest, &output->memory))
             return false;
-    return rest.size == 0 && agents_are_sound(scene, &checkpoint->snapshot);
+    return rest.size == 0 && state_is_sound(scene, &checkpoint->snapshot);
 }
 
 bool load_checkpoint(const Source *source, const ThrongScene *scene, const World *world,

@@ -78,15 +78,15 @@ static bool measure_area(const Measuring *measuring) {
                          "its frame numbers span %d, past the limit of 100 million; check that the columns "
                          "are id, frame, x, y",
                          measuring->result->frames);
-    if (!ALLOCATE(source->arena, vertices, options->area_points, source->error) ||
+    if (!ALLOCATE(source->arena, vertices, options->area_vertex_count, source->error) ||
         !ALLOCATE(source->arena, frames, measuring->result->frames, source->error))
         return false;
-    for (ptrdiff_t n = 0; n < options->area_points; n++)
+    for (ptrdiff_t n = 0; n < options->area_vertex_count; n++)
         vertices[n] = about(options->area, options->area[2 * n], options->area[2 * n + 1]);
-    double area = polygon_area(vertices, options->area_points), occupied = 0, density = 0, speed = 0;
+    double area = polygon_area(vertices, options->area_vertex_count), occupied = 0, density = 0, speed = 0;
     if (!(area > 0))
         return refuse(source->error, "the area to measure encloses nothing; give its corners in order");
-    if (!make_region(source->arena, &region, vertices, options->area_points, source->error))
+    if (!make_region(source->arena, &region, vertices, options->area_vertex_count, source->error))
         return false;
     for (Passage track = {.end = trajectories->sightings}; next_track(trajectories, &track);)
         for (const Sighting *sighting = track.begin; sighting < track.end; sighting++)
@@ -169,7 +169,7 @@ bool measure_trajectories(const Source *source, Trajectories *trajectories,
                            options,
                            result,
                            options->from != 0 ? options->from * trajectories->fps : -INFINITY,
-                           options->to != 0 ? options->to * trajectories->fps : INFINITY};
+                           options->until != 0 ? options->until * trajectories->fps : INFINITY};
     *result = (ThrongMeasurement){.frames = trajectories->last_frame - trajectories->first_frame + 1,
                                   .fps = trajectories->fps,
                                   .flow = NAN,

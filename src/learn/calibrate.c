@@ -48,7 +48,7 @@ static void move_chain(void *context, int32_t chain) {
         *present = tried;
 }
 
-static bool anneal(Annealing *annealing, const ThrongCalibrationOptions *options, ThrongError *error) {
+static bool anneal(Annealing *annealing, const ThrongCalibrateOptions *options, ThrongError *error) {
     int32_t rounds = ((options->trials > 0 ? options->trials : 1200) + CHAINS - 1) / CHAINS;
     double scale = fmax(annealing->best.error, 1e-9);
     for (int32_t round = 0; round < rounds; round++) {
@@ -81,11 +81,11 @@ static void write_weights(Sink *sink, const void *weights) {
     sink_text(sink, "\n  }\n}\n");
 }
 
-static bool fit(const char *path, const ThrongCalibrationOptions *options, const Replay *fitted,
+static bool fit(const char *path, const ThrongCalibrateOptions *options, const Replay *fitted,
                 const Replay *unseen, ThrongCalibration *result, ThrongError *error) {
     const float *usual = fitted->scene->roles->sampling.weights;
     Annealing annealing = {.replay = fitted,
-                           .seed = options->seed,
+                           .seed = (uint32_t)options->seed,
                            .best.error = result->fitted_before = replay_error(fitted, usual, error)};
     memcpy(annealing.best.weights, usual, sizeof annealing.best.weights);
     if (error->status || !anneal(&annealing, options, error))
@@ -98,7 +98,7 @@ static bool fit(const char *path, const ThrongCalibrationOptions *options, const
     return !error->status && write_whole_file(path, write_weights, annealing.best.weights, error);
 }
 
-bool calibrate(const char *path, const ThrongCalibrationOptions *options, ThrongCalibration *result,
+bool calibrate(const char *path, const ThrongCalibrateOptions *options, ThrongCalibration *result,
                ThrongError *error) {
     Arena arena = {0};
     Source source = {options->recording->path, &arena, &options->listener, error};

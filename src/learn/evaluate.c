@@ -4,7 +4,7 @@
 #define LOOK_INTERVAL 0.5f /* s */
 
 ThrongScene *scene_for(Evaluation *evaluation, const Contender *contender, int32_t run) {
-    const ThrongEvaluationOptions *given = evaluation->options;
+    const ThrongEvaluateOptions *given = evaluation->options;
     Arena arena = {0};
     const char **overrides;
     ThrongError *error = evaluation->error;
@@ -58,7 +58,7 @@ static bool survey_run(Evaluation *evaluation, const ThrongScene *scene, Survey 
 }
 
 static bool score_flock(Evaluation *evaluation, const Contender *contender, const Yardstick *yardstick) {
-    const ThrongEvaluationOptions *options = evaluation->options;
+    const ThrongEvaluateOptions *options = evaluation->options;
     ThrongFigure figures[MAX_FIGURES];
     ThrongScore score = {.size = sizeof score,
                          .name = contender->name,
@@ -99,7 +99,7 @@ static bool compare(Evaluation *evaluation) {
     return true;
 }
 
-bool evaluate_policy(const char *scenario, const ThrongEvaluationOptions *options, ThrongError *error) {
+bool evaluate_policy(const char *scenario, const ThrongEvaluateOptions *options, ThrongError *error) {
     Evaluation evaluation = {options, scenario, {0}, error, NULL};
     Network given;
     bool loaded =

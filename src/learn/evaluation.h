@@ -9,7 +9,7 @@ enum {
 };
 
 typedef struct Evaluation {
-    const ThrongEvaluationOptions *options;
+    const ThrongEvaluateOptions *options;
     const char *scenario;
     Arena arena;
     ThrongError *error;

@@ -7,9 +7,9 @@
 
 #define EVALUATION_SEED 4503599627370496.0 /* 2^52: the seeds of training lie below it */
 
-bool train_policy(const char *path, const ThrongTrainingOptions *options, ThrongError *error);
-bool evaluate_policy(const char *scenario, const ThrongEvaluationOptions *options, ThrongError *error);
+bool train_policy(const char *path, const ThrongTrainOptions *options, ThrongError *error);
+bool evaluate_policy(const char *scenario, const ThrongEvaluateOptions *options, ThrongError *error);
 bool describe_policy(const char *path, Buffer *out);
-bool vary_body(const char *body, const char *folder, const ThrongCastOptions *options, ThrongError *error);
-bool calibrate(const char *path, const ThrongCalibrationOptions *options, ThrongCalibration *result,
+bool vary_body(const char *body, const char *folder, const ThrongVaryOptions *options, ThrongError *error);
+bool calibrate(const char *path, const ThrongCalibrateOptions *options, ThrongCalibration *result,
                ThrongError *error);

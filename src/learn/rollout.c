@@ -119,7 +119,7 @@ static bool play_frame(Episode *episode, World *world) {
     Experience *experience = episode->experience;
     uint32_t tick = world->step.tick, ticks = episode->ticks;
     episode->first_decision = (tick + ticks - 1) / ticks;
-    int64_t offered = (int64_t)((tick + (uint32_t)world->blueprint->steps_a_frame + ticks - 1) / ticks -
+    int64_t offered = (int64_t)((tick + (uint32_t)world->blueprint->steps_per_frame + ticks - 1) / ticks -
                                 episode->first_decision) *
                       episode->agents;
     if ((double)(experience->count + offered) * sight_size(experience->network) > 2e9)

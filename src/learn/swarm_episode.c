@@ -87,7 +87,7 @@ bool play_swarm_episode(Ddpg *ddpg, Experience *experience, const ThrongScene *s
                             blueprint->id_count,
                             NULL,
                             NULL};
-    if (episode.ticks < (uint32_t)blueprint->steps_a_frame)
+    if (episode.ticks < (uint32_t)blueprint->steps_per_frame)
         return refuse(error, "%s: to train on it, a frame may hold one decision at most; raise fps",
                       scene->name);
     World world;

@@ -23,7 +23,7 @@ enum {
 static const ThrongRewards PAPER_REWARDS = {.progress = 3, .arrival = 5, .crowding = 10, .space = 3};
 
 typedef struct Training {
-    ThrongTrainingOptions options;
+    ThrongTrainOptions options;
     Source source;
     Network network;
     Learner learner;
@@ -40,7 +40,8 @@ static ThrongScene *episode_scene(Training *training, int32_t scenario, int32_t 
                                   const ThrongListener *listener) {
     char seed[32];
     snprintf(seed, sizeof seed, "seed=%" PRIu64,
-             hash_word(hash_word(training->options.seed, (uint64_t)take), (uint64_t)scenario) >> 12);
+             hash_word(hash_word((uint64_t)training->options.seed, (uint64_t)take), (uint64_t)scenario) >>
+                 12);
     return build_scene(&(Recipe){.path = training->options.scenarios[scenario],
                                  .copies = copies,
                                  .network = &training->network,
@@ -53,11 +54,13 @@ static ThrongScene *episode_scene(Training *training, int32_t scenario, int32_t 
 
 /* Checks every scenario before any time is spent. A checkpoint belongs to all that is summed here. */
 static bool survey_scenarios(Training *training) {
-    const ThrongTrainingOptions *options = &training->options;
+    const ThrongTrainOptions *options = &training->options;
+    const ThrongRewards *rewards = options->rewards;
     double settings[] = {options->iterations, options->agents,     options->learning_rate,
-                         options->noise,      options->steadiness, options->without_rules};
-    training->fingerprint = hash_bytes(hash_bytes(options->seed, settings, sizeof settings), options->rewards,
-                                       sizeof *options->rewards);
+                         options->noise,      options->steadiness, options->without_rules,
+                         rewards->progress,   rewards->arrival,    rewards->crowding,
+                         rewards->space,      rewards->swerving};
+    training->fingerprint = hash_bytes((uint64_t)options->seed, settings, sizeof settings);
     training->fingerprint = hash_bytes(training->fingerprint, training->network.parameters,
                                        (size_t)training->network.parameter_count * sizeof(float));
     for (int32_t n = 0; n < options->scenario_count; n++) {
@@ -79,7 +82,7 @@ static bool survey_scenarios(Training *training) {
 }
 
 static bool describe_run(Training *training) {
-    const ThrongTrainingOptions *options = &training->options;
+    const ThrongTrainOptions *options = &training->options;
     const ThrongRewards *rewards = options->rewards;
     Buffer text = {.arena = training->source.arena, .error = training->source.error};
     buffer_add_text(&text, "throng train");
@@ -93,7 +96,7 @@ static bool describe_run(Training *training) {
                  !options->start                                   ? options->network
                  : is_utf8(options->start, strlen(options->start)) ? base_name(options->start)
                                                                    : "?",
-                 options->iterations, options->seed, options->learning_rate, options->noise,
+                 options->iterations, (uint32_t)options->seed, options->learning_rate, options->noise,
                  options->without_rules ? " --without-rules" : "");
     if (!training->swarms)
         buffer_print(&text, " --agents %d --steadiness %g", options->agents, options->steadiness);
@@ -181,7 +184,7 @@ static bool save_progress(const Training *training) {
 
 /* Hunters and food cannot be copied side by side, so a forager's copies are played in turn. */
 static bool iterate_ppo(Training *training, float noise, double learning_rate) {
-    const ThrongTrainingOptions *options = &training->options;
+    const ThrongTrainOptions *options = &training->options;
     for (int32_t n = 0; n < options->scenario_count; n++) {
         int32_t takes = training->forages ? training->copies[n] : 1;
         for (int32_t take = 0; take < takes; take++) {
@@ -195,12 +198,13 @@ static bool iterate_ppo(Training *training, float noise, double learning_rate) {
         }
     }
     return improve_policy(&training->learner, &training->experience, noise, (float)options->steadiness,
-                          learning_rate, (uint32_t)hash_word(options->seed, (uint64_t)training->done));
+                          learning_rate,
+                          (uint32_t)hash_word((uint64_t)options->seed, (uint64_t)training->done));
 }
 
 /* Algorithm 1 of Wang et al. 2022: a leader lasts some iterations, and in the first of them the rules act. */
 static bool iterate_ddpg(Training *training, float noise, double learning_rate) {
-    const ThrongTrainingOptions *options = &training->options;
+    const ThrongTrainOptions *options = &training->options;
     bool new_leader = training->done % EPISODES_A_LEADER == 0, played = true;
     if (new_leader)
         unprotect_transitions(&training->ddpg);
@@ -220,7 +224,7 @@ static bool iterate_ddpg(Training *training, float noise, double learning_rate) 
 
 /* The learning rate falls to nothing, and the noise to half. */
 static bool iterate(Training *training) {
-    const ThrongTrainingOptions *options = &training->options;
+    const ThrongTrainOptions *options = &training->options;
     Experience *experience = &training->experience;
     *experience = (Experience){training->source.arena, training->source.error, &training->network,
                                .moments = experience->moments, .sights = experience->sights};
@@ -253,12 +257,13 @@ static bool wants_more(const Training *training) {
 }
 
 static bool prepare(Training *training, const char *path, Backend *backend) {
-    const ThrongTrainingOptions *options = &training->options;
+    const ThrongTrainOptions *options = &training->options;
     Source *source = &training->source;
     const char *written[] = {path, options->checkpoint, options->curve};
     if (!may_write(written, COUNT_OF(written), options->scenarios, options->scenario_count, source->error) ||
-        (options->start ? !load_network(source, &training->network, NULL)
-                        : !new_network(source, options->network, options->seed, &training->network)))
+        (options->start
+             ? !load_network(source, &training->network, NULL)
+             : !new_network(source, options->network, (uint32_t)options->seed, &training->network)))
         return false;
     training->swarms = training->network.sensor.in_space;
     if (!training->swarms && training->network.value_layer < 0)
@@ -271,28 +276,31 @@ static bool prepare(Training *training, const char *path, Backend *backend) {
            ALLOCATE(source->arena, training->curve, options->iterations + 1, source->error) &&
            survey_scenarios(training) && describe_run(training) &&
            open_learner(&training->learner, &training->network, backend, source->arena, source->error) &&
-           (!training->swarms || open_ddpg(&training->ddpg, &training->learner, source, options->seed)) &&
+           (!training->swarms ||
+            open_ddpg(&training->ddpg, &training->learner, source, (uint32_t)options->seed)) &&
            (!found || resume(training));
 }
 
-bool train_policy(const char *path, const ThrongTrainingOptions *given, ThrongError *error) {
+bool train_policy(const char *path, const ThrongTrainOptions *given, ThrongError *error) {
     Arena arena = {0};
     Training training = {
         .options = *given,
         .source = {given->start ? given->start : "the network", &arena, &given->listener, error}};
-    ThrongTrainingOptions *options = &training.options;
+    ThrongTrainOptions *options = &training.options;
     options->network = options->network ? options->network : "compact";
     options->rewards = options->rewards ? options->rewards : &PAPER_REWARDS;
     options->agents = options->agents > 0 ? options->agents : 128;
     options->learning_rate = options->learning_rate > 0 ? options->learning_rate : 3e-4;
     options->noise = options->noise > 0 ? options->noise : 0.15;
+    options->checkpoint_seconds =
+        options->checkpoint_seconds > 0 ? options->checkpoint_seconds : CHECKPOINT_SECONDS;
     Backend *backend = backend_open("cpu", options->threads, error);
     bool ok = backend && prepare(&training, path, backend);
     for (double saved = seconds_now(); ok && training.done < options->iterations;) {
         ok = iterate(&training);
         if (!ok || !wants_more(&training))
             break;
-        if (seconds_now() > saved + CHECKPOINT_SECONDS) {
+        if (seconds_now() > saved + options->checkpoint_seconds) {
             ok = save_progress(&training);
             saved = seconds_now();
         }

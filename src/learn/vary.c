@@ -14,7 +14,7 @@ enum {
 };
 
 typedef struct Breeding {
-    ThrongCastOptions options;
+    ThrongVaryOptions options;
     Source source;
     const char *folder;
     Figure figure;
@@ -92,12 +92,12 @@ static bool take_up_cast(Breeding *breeding, const Source *source, const Cast *c
 }
 
 static bool open_breeding(Breeding *breeding) {
-    const ThrongCastOptions *options = &breeding->options;
+    const ThrongVaryOptions *options = &breeding->options;
     Source source = breeding->source;
     const Cast *cast = NULL;
     if (options->favorite > 0 &&
         (!(source.name = arena_print(source.arena, source.error, "%s/" CAST_FILE,
-                                     options->from ? options->from : breeding->folder)) ||
+                                     options->start ? options->start : breeding->folder)) ||
          !(cast = read_cast(&source))))
         return false;
     Population *population = &breeding->population;
@@ -107,7 +107,7 @@ static bool open_breeding(Breeding *breeding) {
                                                            : 24,
                                .range = options->range,
                                .fixed_rates = options->fixed_rates,
-                               .seed = options->seed};
+                               .seed = (uint32_t)options->seed};
     if (!open_population(population, source.arena, source.error) ||
         (cast && !take_up_cast(breeding, &source, cast)))
         return false;
@@ -219,7 +219,7 @@ static bool wants_more(const Breeding *breeding) {
     return !breeding->options.progress || breeding->options.progress(breeding->options.user, &report);
 }
 
-bool vary_body(const char *body, const char *folder, const ThrongCastOptions *options, ThrongError *error) {
+bool vary_body(const char *body, const char *folder, const ThrongVaryOptions *options, ThrongError *error) {
     Arena arena = {0};
     Breeding *breeding;
     if (!ALLOCATE(&arena, breeding, 1, error))
@@ -233,7 +233,7 @@ bool vary_body(const char *body, const char *folder, const ThrongCastOptions *op
     bool ok = open_figure(breeding) && open_breeding(breeding) && make_folder(folder, error);
     for (int32_t bred = 0; ok; bred++) {
         bool last = !wants_more(breeding) || bred == options->generations;
-        ok = !(last || (options->every_sheet && (bred > 0 || options->favorite == 0))) ||
+        ok = !(last || (options->sheets && (bred > 0 || options->favorite == 0))) ||
              share_work(breeding, write_sheets);
         if (last)
             break;

@@ -75,7 +75,7 @@ static double straight_frames(const ThrongScene *scene) {
 }
 
 static bool score_contender(Evaluation *evaluation, const Contender *contender, bool straight) {
-    const ThrongEvaluationOptions *options = evaluation->options;
+    const ThrongEvaluateOptions *options = evaluation->options;
     ThrongScore score = {
         .size = sizeof score, .name = contender->name, .runs = options->runs > 0 ? options->runs : 20};
     for (int32_t run = 0; run < score.runs; run++) {

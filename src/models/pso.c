@@ -2,15 +2,15 @@
 #include "models/flock.h"
 
 typedef struct PsoSettings {
-    double threshold, inertia, cognition, social, avoidance, avoidance_radius, look_ahead, smoothing;
+    double arrival_radius, inertia, cognitive, social, avoidance, avoidance_radius, look_ahead, smoothing;
 } PsoSettings;
 
 static const Setting SETTINGS[] = {
-    SETTING(PsoSettings, threshold, NUMBER, REACH,
+    SETTING(PsoSettings, arrival_radius, NUMBER, REACH,
             .help = "Within this of the target they mill about; without it, as far as the group needs."),
     SETTING(PsoSettings, inertia, NUMBER, .low = 0, .high = 1, .fallback = "0.7",
             .help = "The share of its velocity that a particle keeps: w."),
-    SETTING(PsoSettings, cognition, NUMBER, URGE, .fallback = "1.5",
+    SETTING(PsoSettings, cognitive, NUMBER, URGE, .fallback = "1.5",
             .help = "The pull of its own best place: c1."),
     SETTING(PsoSettings, social, NUMBER, URGE, .fallback = "1",
             .help = "The pull of the group's best place: c2. Agents with goals of their own feel none."),
@@ -24,16 +24,16 @@ static const Setting SETTINGS[] = {
 };
 const SettingTable pso_settings = SETTING_TABLE("pso", PsoSettings, SETTINGS);
 
-/* A threshold of 0 is settled with the scene, which knows the count. */
+/* An arrival radius of 0 is settled with the scene, which knows the count. */
 static void configure(const void *settings, Role *role) {
     const PsoSettings *pso = settings;
     Flocking *flocking = &role->flocking;
     flocking->spacing = flocking->nearest =
         maximum(or_radii(pso->avoidance_radius, 4, role), 2.1f * flocking->size);
     sense_as_flock(role, 2 * flocking->nearest, MATES, pso->look_ahead);
-    flocking->threshold = or_radii(pso->threshold, 0, role);
+    flocking->threshold = or_radii(pso->arrival_radius, 0, role);
     flocking->inertia = (float)pso->inertia;
-    flocking->cognition = (float)pso->cognition;
+    flocking->cognitive = (float)pso->cognitive;
     flocking->social = (float)pso->social;
     flocking->separation = (float)pso->avoidance;
     flocking->smoothing = (float)pso->smoothing;

@@ -19,7 +19,7 @@ static bool enlist_at(SceneBuild *build, int32_t group, Point point, const char 
 }
 
 static bool enlist_grid(SceneBuild *build, int32_t group, const GridOptions *grid) {
-    Vec2 front = normalize(direction_at(wrap_angle((float)grid->facing)));
+    Vec2 front = normalize(direction_at(wrap_angle((float)grid->heading)));
     bool ok = check_total(build, group, (double)grid->rows * (double)grid->columns) &&
               make_room(build, group, grid->rows * grid->columns);
     for (int32_t row = 0, n = 0; ok && row < grid->rows; row++)

@@ -41,12 +41,11 @@ Recruit recruit_from(const ThrongCrowd *crowd, int32_t index) {
                      NAN};
 }
 
-/* A struct of the caller's array, whose stride is the first one's size. Its name becomes the source's. */
+/* A struct of the caller's array. Its name becomes the source's. */
 static bool take_item(Source *part, const char *list, const void *items, int32_t index, void *own) {
-    size_t size = *(const size_t *)items;
-    const char *item = (const char *)items + (size_t)index * size;
+    const void *item = sized_item(items, index);
     part->name = arena_print(part->arena, part->error, "%s: %s[%d]", part->name, list, index);
-    if (!part->name || size <= sizeof size || *(const size_t *)item != size)
+    if (!part->name || !item)
         return part->name && refuse_in(part, "its size is not set; start the struct with %s", "THRONG_INIT");
     copy_members(own, item);
     return true;
@@ -130,6 +129,7 @@ Scenario *scenario_from_arrays(const Source *source, Arena *scratch, const Thron
     scenario->fingerprint = hash_bytes((uint64_t)scenario->seed, &scenario->fps, sizeof scenario->fps);
     bool ok =
         check_values(source, "fps", &scenario->fps, 1, 0.1, 1000) &&
+        check_values(source, "seed", &(double){(double)arrays->seed}, 1, 0, MAX_SEED) &&
         check_values(source, "frames", &(double){arrays->frames}, 1, 0, 1e7) &&
         ((arrays->crowds && arrays->crowd_count >= 1 && arrays->crowd_count <= MAX_GROUPS &&
           arrays->obstacle_count >= 0 && arrays->obstacle_count <= (arrays->obstacles ? MAX_VERTICES : 0)) ||

@@ -126,11 +126,11 @@ static const char *spawn_fault(const Group *group) {
     if (emits)
         return dense                             ? "density: an emitter takes a count or until; remove this"
                : counted == !isnan(spawn->until) ? "count: give an emitter either a count or until"
-               : spawn->until <= or_else(spawn->start, 0) ? "until: it is no later than the start; raise it"
-               : group->max_speed.low == 0 ? "rate: pinned agents cannot enter; raise max_speed"
-                                           : NULL;
-    if (!isnan(spawn->start) || !isnan(spawn->until))
-        return "rate: start and until are for an emitter; give its rate, or use the group's delay";
+               : spawn->until <= or_else(spawn->from, 0) ? "until: it is no later than from; raise it"
+               : group->max_speed.low == 0               ? "rate: pinned agents cannot enter; raise max_speed"
+                                                         : NULL;
+    if (!isnan(spawn->from) || !isnan(spawn->until))
+        return "rate: from and until are for an emitter; give its rate, or use the group's delay";
     if (dense && (counted || !has_area))
         return "density: it takes the place of a count, in a polygon, an image or a curve with a width; "
                "remove it";
@@ -153,7 +153,7 @@ static bool check_spawn(const Source *source, Group *group) {
                                 .density = NAN,
                                 .width = NAN,
                                 .rate = NAN,
-                                .start = NAN,
+                                .from = NAN,
                                 .until = NAN};
     if (!group->spawn)
         return false;

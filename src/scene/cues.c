@@ -56,7 +56,7 @@ static bool make_cue(SceneBuild *build, CueList *list, const Group *group, int32
                  .delay_high = (float)given->delay.high,
                  .chance = (float)given->chance,
                  .draw = DRAW_CUES + 2 * (uint32_t)index};
-    int32_t look = (int32_t)build->scene->blueprint.step.ticks_a_look;
+    int32_t look = (int32_t)build->scene->blueprint.step.ticks_per_look;
     if (given->near && cue->until < INT32_MAX - look) /* it must last until the next look */
         cue->until = max_int(cue->until, cue->from + look - 1);
     return (given->region.count == 0 ||

@@ -83,7 +83,7 @@ bool enlist_emitter(SceneBuild *build, int32_t index) {
     ThrongScene *scene = build->scene;
     const Group *group = group_at(scene->scenario, index);
     const Spawn *spawn = group->spawn;
-    double start = or_else(spawn->start, 0),
+    double start = or_else(spawn->from, 0),
            total = spawn->count ? (double)spawn->count
                                 : fmax(ceil((spawn->until - start) * spawn->rate - 1e-6), 1);
     if (start + (total - 1) / spawn->rate > MAX_TIME)

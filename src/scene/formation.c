@@ -11,7 +11,8 @@ Placement formation_start(const ThrongScene *scene, const Formation *formation) 
          onward = formation->path.count > 1 ? subtract(local_point(scene, path[1]), start) : vec2(1, 0);
     return (Placement){
         start,
-        direction_at(isnan(formation->facing) ? angle_of(onward) : wrap_angle((float)formation->facing)), 0};
+        direction_at(isnan(formation->heading) ? angle_of(onward) : wrap_angle((float)formation->heading)),
+        0};
 }
 
 static bool add_march(SceneBuild *build, const Group *part, float speed, float reach) {
@@ -21,10 +22,9 @@ static bool add_march(SceneBuild *build, const Group *part, float speed, float r
     if (!path.at || !round_corners(build, &path, maximum(2 * reach, 2.0f), false))
         return false;
     int32_t first = build->craft->key_count;
-    float time = (float)formation->start,
-          angle = angle_of(formation_start(build->scene, formation).direction);
+    float time = (float)formation->from, angle = angle_of(formation_start(build->scene, formation).direction);
     for (int32_t n = 0; n < path.count; n++) {
-        float turn = n > 0 && isnan(formation->facing)
+        float turn = n > 0 && isnan(formation->heading)
                          ? angle_of(into_frame(tangent_at(path, n, false), tangent_at(path, n - 1, false)))
                          : 0;
         float way = n > 0 ? distance_between(path.at[n], path.at[n - 1]) : 0;
@@ -56,7 +56,7 @@ static bool add_timeline(SceneBuild *build, const Group *part, const Role *role,
             return false;
         done = index > 0
                    ? (float)(shape->at +
-                             or_else(shape->takes,
+                             or_else(shape->duration,
                                      fmax(farthest / ((formation->path.count > 1 ? CHANGING : 0.8f) * speed),
                                           0.1)))
                    : 0;

@@ -15,8 +15,9 @@ enum {
 
 #define MIN_RADIUS 0.01 /* m */
 #define MAX_RADIUS 100.0
-#define MAX_SPEED 200.0 /* m/s */
-#define MAX_TIME 1e6    /* s */
+#define MAX_SPEED 200.0             /* m/s */
+#define MAX_TIME 1e6                /* s */
+#define MAX_SEED 9007199254740991.0 /* JSON holds every whole number up to this */
 
 #define ITEM(Type, list, index) ((Type *)(list).items + (index))
 
@@ -80,7 +81,7 @@ typedef struct TerrainOptions {
 typedef struct GridOptions {
     Points center;
     int64_t rows, columns;
-    double spacing, row_spacing, facing;
+    double spacing, row_spacing, heading;
 } GridOptions;
 
 typedef struct Spawn {
@@ -92,7 +93,7 @@ typedef struct Spawn {
     Range z;
     bool in_formation;
     int64_t count;
-    double density, width, jitter, rate, start, until;
+    double density, width, jitter, rate, from, until;
     List recruits; /* not from the file: in place of the table, while the scene is built */
 } Spawn;
 
@@ -127,14 +128,14 @@ enum {
 typedef struct Shape {
     int32_t kind;
     int64_t columns;
-    double spacing, row_spacing, radius, at, takes;
+    double spacing, row_spacing, radius, at, duration;
     Points points;
 } Shape;
 
 typedef struct Formation {
     List shapes;
     Points path;
-    double speed, start, facing;
+    double speed, from, heading;
 } Formation;
 
 typedef struct TrackKey {
@@ -153,7 +154,7 @@ typedef struct Quarry {
 
 typedef struct Hunt {
     const char *group;
-    double sight;
+    double sight_radius;
     int64_t memory;
     int32_t on_catch;
 } Hunt;

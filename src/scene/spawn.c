@@ -107,7 +107,7 @@ static float first_heading(const ThrongScene *scene, const Group *group, const C
         return angle_of(subtract(local_point(scene, *ITEM(TrackKey, goal->track, 1)->point.at),
                                  local_point(scene, *ITEM(TrackKey, goal->track, 0)->point.at)));
     bool anyhow = group->heading.high - group->heading.low > 6.28;
-    return wrap_angle(given_or_drawn(group->spawn->grid && anyhow ? group->spawn->grid->facing : NAN,
+    return wrap_angle(given_or_drawn(group->spawn->grid && anyhow ? group->spawn->grid->heading : NAN,
                                      group->heading, crew, DRAW_HEADING));
 }
 

@@ -9,7 +9,7 @@
 /* Frames that are being simulated on a thread of their own. */
 typedef struct Background {
     Thread *thread; /* null while there are none */
-    ThrongRun run;
+    ThrongRunOptions run;
     atomic_bool busy, cancelled;
 } Background;
 

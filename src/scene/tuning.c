@@ -129,22 +129,22 @@ bool tune_step(SceneBuild *build) {
         if (index >= scenario->groups.count || scene->crews[index].emits)
             add_demand(&demands, role, role->max_speeds[1], scene->crews[role->group].smallest_radius);
     }
-    blueprint->steps_a_frame =
+    blueprint->steps_per_frame =
         scenario->textbook ? 1 : (int32_t)ceil(fmin(demands.rate, MAX_STEP_RATE) / scenario->fps * 0.999);
-    double rate = scenario->fps * blueprint->steps_a_frame;
-    if ((double)scenario->frames * blueprint->steps_a_frame > 2e9)
+    double rate = scenario->fps * blueprint->steps_per_frame;
+    if ((double)scenario->frames * blueprint->steps_per_frame > 2e9)
         return refuse_in(
             &build->source,
             "frames: at %d steps a frame, the shot passes the limit of two billion steps; shorten it",
-            blueprint->steps_a_frame);
+            blueprint->steps_per_frame);
 
     step->roles = scene->roles;
     step->textbook = scenario->textbook;
     step->seed = (uint32_t)hash_word(0, (uint64_t)scenario->seed);
     step->dt = (float)(1 / rate);
     step->inverse_dt = (float)rate;
-    step->ticks_a_turn = (uint32_t)ceil(TURN_TIME * rate);
-    step->ticks_a_look = (uint32_t)fmax(round(LOOK_TIME * rate), 1);
+    step->ticks_per_turn = (uint32_t)ceil(TURN_TIME * rate);
+    step->ticks_per_look = (uint32_t)fmax(round(LOOK_TIME * rate), 1);
     step->search_margin = (float)fmax(1.25 * demands.top_speed / rate, 0.01);
     size_grid(scene, walkers > 0 ? (float)(walkers / inverse_radii) : 1);
     size_air(scene);

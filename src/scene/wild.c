@@ -74,7 +74,7 @@ static bool stage_hunt(SceneBuild *build, const Group *part, Role *role) {
     role->diet.forages = false;
     role->diet.memory = (int32_t)hunt->memory;
     role->diet.on_catch = hunt->on_catch;
-    role->diet.sight = (float)or_else(hunt->sight, 16 * role->flocking.size);
+    role->diet.sight = (float)or_else(hunt->sight_radius, 16 * role->flocking.size);
     build->scene->blueprint.leaves |= hunt->on_catch == CATCH_LEAVE;
     return hunt->on_catch != CATCH_RESPAWN ||
            give_home(build, group_at(build->scene->scenario, role->diet.prey), "prey that is caught");
@@ -122,7 +122,7 @@ bool stage_wild(SceneBuild *build) {
     for (Role *role = scene->roles; role < scene->roles + scene->scenario->part_count; role++)
         if (role->model == MODEL_PSO)
             role->flocking.best = others + wild->swarm_count++;
-    wild->ticks_an_iteration = (uint32_t)fmax(round(ITERATION_TIME * blueprint->step.inverse_dt), 1);
+    wild->ticks_per_iteration = (uint32_t)fmax(round(ITERATION_TIME * blueprint->step.inverse_dt), 1);
     blueprint->beacons_at =
         take_memory(blueprint, (others + wild->swarm_count) * (int32_t)(sizeof(Beacon) / 4));
     return true;

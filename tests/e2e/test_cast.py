@@ -214,7 +214,7 @@ def test_sheets_favourites_and_repeats():
     assert files_in("first") == files_in("again")
     sheets = [np.array(Image.open(f"first/generation_{n}.png").convert("L")) for n in range(3)]
     assert 0.05 < (sheets[2] > 60).mean() < 0.5 and (sheets[0] != sheets[2]).any()
-    throng("vary", "bird", "--from", "first", "--favorite", 7, "--generations", 6, "-o", "next")
+    throng("vary", "bird", "--start", "first", "--favorite", 7, "--generations", 6, "-o", "next")
     favorite, before, after = genes_in("first")[6], genes_in("first"), genes_in("next")
     assert files_in("first") == files_in("again") and Path("next/generation_8.png").exists()
     assert (after == favorite).all(axis=1).any() and abs(after - favorite).mean() < abs(

@@ -114,7 +114,7 @@ def test_a_formation_changes_shape_without_a_tangle(shape):
 
 def test_an_emitter_keeps_its_rate_and_a_sink_its_area():
     stream = {
-        "spawn": {"polygon": box(0, 0, 2, 6), "rate": 3, "start": 2, "until": 22},
+        "spawn": {"polygon": box(0, 0, 2, 6), "rate": 3, "from": 2, "until": 22},
         "goal": {"offset": [50, 0]},
         "radius": [0.2, 0.3],
     }

@@ -225,10 +225,12 @@ def hunter(point, prey="prey", **hunt):
 
 def test_a_hunter_chases_whoever_last_came_into_sight_and_else_the_nearest():
     still = {"name": "prey", "goal": {"stand": True}}
-    shot = simulate(scenario(hunter([0, 0], sight=1), people([[9, 0], [-12, 0]]) | still, frames=480))
+    shot = simulate(scenario(hunter([0, 0], sight_radius=1), people([[9, 0], [-12, 0]]) | still, frames=480))
     assert 90 < shot.present[:, 1].sum() < 150 and 330 < shot.present[:, 2].sum() < 480
     # The second comes into sight on the way to the first, and is the farther of the two.
-    shot = simulate(scenario(hunter([0, 0], sight=6), people([[5, 0], [4.5, 5.5]]) | still, frames=360))
+    shot = simulate(
+        scenario(hunter([0, 0], sight_radius=6), people([[5, 0], [4.5, 5.5]]) | still, frames=360)
+    )
     assert shot.present[:, 2].sum() < shot.present[:, 1].sum() < 360
     shot = simulate(scenario(hunter([0, 0], on_catch="stay"), people([[3, 0]]) | still, frames=96))
     assert shot.present.all() and distance(shot.position[-1, 0], shot.position[-1, 1]) < 1.5
@@ -267,7 +269,7 @@ def test_particles_settle_within_the_threshold_smoothly_and_do_not_collapse(alof
         if aloft
         else crowd(box(-29, -4, -21, 4), 40, {"point": [0, 0]})
     )
-    shot = simulate(scenario(group | {"model": "pso", "pso": {"threshold": 5}}, frames=960))
+    shot = simulate(scenario(group | {"model": "pso", "pso": {"arrival_radius": 5}}, frames=960))
     away = distance(places(shot)[-120:], [0, 0, 20 * aloft])
     assert away.max() < 5 and away.mean() > 2 and nearest_gaps(places(shot)[::8]).min() > 0.45
     assert distance(places(shot)[-1], places(shot)[-120]).mean() > 0.5
@@ -285,13 +287,14 @@ def test_particles_scatter_track_and_sidestep():
     track = [{"time": 0, "point": [0, 0], "z": 9}, {"time": 30, "point": [25, 0], "z": 20}]
     shot = simulate(
         scenario(
-            flock([-5, 0, 9], 3, 30, {"chase": {"track": track}}, "pso", pso={"threshold": 4}), frames=720
+            flock([-5, 0, 9], 3, 30, {"chase": {"track": track}}, "pso", pso={"arrival_radius": 4}),
+            frames=720,
         )
     )
     assert distance(places(shot)[-1], [25, 0, 20]).max() < 4.5
     rock = {"sphere": {"center": [0, 0, 20], "radius": 3}}
     straight = flier(
-        [-8, 0, 20], {"point": [9, 0], "z": 20}, "pso", on_arrival="leave", pso={"cognition": 20}
+        [-8, 0, 20], {"point": [9, 0], "z": 20}, "pso", on_arrival="leave", pso={"cognitive": 20}
     )
     shot = simulate(scenario(straight, frames=720, obstacles=[rock]))
     assert len(shot.x) < 721 and depth_outside(places(shot), rock).min() > 0.245

@@ -23,7 +23,7 @@ def test_grids_curves_and_densities():
                 "columns": 3,
                 "spacing": 1,
                 "row_spacing": 2,
-                "facing": np.pi / 2,
+                "heading": np.pi / 2,
             }
         }
     )

@@ -171,7 +171,7 @@ def test_measure_on_a_march_with_known_answers():
     )
     throng("run", scenario(ranks, frames=25 * 35, fps=25), "-o", "shot.csv", "-o", "shot.txt")
     for path in ("shot.csv", "shot.txt"):
-        where = ("--line", "0,-1,0,2", "--area", "0,-0.5,4,1.5", "--from", 8, "--to", 20)
+        where = ("--line", "0,-1,0,2", "--area", "0,-0.5,4,1.5", "--from", 8, "--until", 20)
         figures = json.loads(throng("measure", path, *where, "--json").stdout)
         assert (figures["people"], figures["fps"]) == (40, 25)
         assert [figures[key] for key in ("flow", "density", "speed")] == pytest.approx([2, 1, 1], rel=0.05)

@@ -38,7 +38,7 @@ def everything(**settings):
             **alarm,
         ),
         {
-            **army(20, [[5, 2], [16, 2]], {}, {"kind": "wedge", "at": 1, "takes": 3}),
+            **army(20, [[5, 2], [16, 2]], {}, {"kind": "wedge", "at": 1, "duration": 3}),
             "priority": 1,
             "tilt": 1,
             "model": "data_driven",

@@ -55,7 +55,8 @@ static ThrongScene *make_scene(const char *model, bool live) {
 
 static void run(ThrongWorld *world, int32_t frames) {
     need(throng_world_run(
-        world, &(ThrongRun){.size = sizeof(ThrongRun), .frames = frames, .in_background = true}, &error));
+        world, &(ThrongRunOptions){.size = sizeof(ThrongRunOptions), .frames = frames, .in_background = true},
+        &error));
 }
 
 static void give_orders(ThrongWorld *world) {
@@ -73,7 +74,7 @@ static void give_orders(ThrongWorld *world) {
     ThrongSnapshot *snapshot = throng_world_save(world, &error);
     run(world, 3);
     need(snapshot && throng_world_restore(world, snapshot, &error));
-    throng_snapshot_release(snapshot);
+    throng_snapshot_destroy(snapshot);
 }
 
 static void play(ThrongScene *scene, const char *name, const char *backend) {

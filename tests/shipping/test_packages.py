@@ -33,7 +33,7 @@ def unpack(kind):
 @pytest.mark.parametrize("kind", ["deb", "tar.gz"])
 def test_a_package_runs_a_shot_and_builds_the_examples(kind):
     prefix = unpack(kind)
-    (library,) = prefix.rglob("libthrong.so.0")
+    (library,) = prefix.rglob("libthrong.so.1")
     examples, path = prefix / "share/throng/examples", small_shot()
     models = ("--set", "groups[0].model=orca_policy", "--set", "groups[1].model=data_driven")
     run(prefix / "bin/throng", "run", path, *models, "-o", "installed.csv")

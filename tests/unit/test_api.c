@@ -59,12 +59,12 @@ START_TEST(null_and_unsized_arguments_are_errors) {
     ck_assert(!throng_world_create(NULL, NULL, &error) && strstr(error.message, "scene is null"));
     ck_assert(!throng_world_create(scene, &(ThrongWorldOptions){0}, &error) &&
               strstr(error.message, "THRONG_INIT"));
-    ck_assert(!throng_world_advance(NULL, &error) && !throng_shot_run(NULL, NULL, NULL) &&
+    ck_assert(!throng_world_advance(NULL, &error) && !throng_world_run_shot(NULL, NULL, NULL) &&
               !throng_measure(NULL, NULL, NULL, NULL));
     ThrongWorld *world = throng_world_create(scene, NULL, &error);
     ck_assert(error.status == THRONG_OK && !throng_world_fetch_frame(world, NULL, &error) &&
               throng_world_advance(world, &error));
-    ck_assert(!throng_shot_run(world, NULL, &error) && strstr(error.message, "frame 0"));
+    ck_assert(!throng_world_run_shot(world, NULL, &error) && strstr(error.message, "frame 0"));
     throng_world_destroy(world);
     throng_scene_release(scene);
 }

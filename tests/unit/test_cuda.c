@@ -109,7 +109,8 @@ START_TEST(a_device_frame_is_lent_without_a_copy_or_a_wait) {
     ck_assert(throng_world_device_frame(world, &lent, NULL));
     Standin before = *standin;
     ck_assert(throng_world_advance(world, NULL) && throng_world_device_frame(world, &lent, NULL));
-    ck_assert(standin->waits == before.waits && standin->bytes_down == before.bytes_down && lent.most == 130);
+    ck_assert(standin->waits == before.waits && standin->bytes_down == before.bytes_down &&
+              lent.max_count == 130);
     /* As a renderer would: on a stream of its own, in the primary context. */
     Driver driver;
     CUcontext context;

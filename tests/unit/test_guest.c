@@ -39,13 +39,14 @@ bool drive_live(ThrongScene *scene, const char *backend, uint64_t *checksum, Thr
         throng_world_remove_agents(world, 1, ids + 2, error) &&
         throng_world_move_obstacles(world, 1, ids, pairs, 3, error) &&
         (snapshot = throng_world_save(world, error)) && throng_world_restore(world, snapshot, error) &&
-        throng_world_run(world, &(ThrongRun){.size = sizeof(ThrongRun), .frames = 1, .in_background = true},
-                         error) &&
+        throng_world_run(
+            world, &(ThrongRunOptions){.size = sizeof(ThrongRunOptions), .frames = 1, .in_background = true},
+            error) &&
         throng_world_read(world, &buffers, error) &&
         throng_world_walls(world, walls, 2, &(int32_t){0}, error) &&
         throng_world_fetch_frame(world, &frame, error) && throng_world_census(world, true, &census, error);
     *checksum = census.checksum;
-    throng_snapshot_release(snapshot);
+    throng_snapshot_destroy(snapshot);
     throng_world_destroy(world);
     return done;
 }
@@ -110,7 +111,7 @@ static void play_alone(void *context) {
     ThrongWorld *world = throng_world_create(
         guest->scene,
         &(ThrongWorldOptions){.size = sizeof(ThrongWorldOptions), .backend = "cpu", .threads = 2}, NULL);
-    if (throng_world_run(world, &(ThrongRun){.size = sizeof(ThrongRun), .frames = 20}, NULL) &&
+    if (throng_world_run(world, &(ThrongRunOptions){.size = sizeof(ThrongRunOptions), .frames = 20}, NULL) &&
         throng_world_census(world, true, &census, NULL))
         guest->checksum = census.checksum;
     throng_world_destroy(world);

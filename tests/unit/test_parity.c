@@ -7,7 +7,7 @@ enum {
 };
 
 static uint64_t finish(World *world) {
-    ThrongFrame frame = run_frames(world, 1 + (STEPS - 1) / world->blueprint->steps_a_frame - world->frame);
+    ThrongFrame frame = run_frames(world, 1 + (STEPS - 1) / world->blueprint->steps_per_frame - world->frame);
     uint64_t bits =
         hash_bytes(world_checksum(world), frame.agents, (size_t)frame.count * sizeof *frame.agents);
     ck_assert_int_lt(frame.count, world->blueprint->id_count);
@@ -31,7 +31,7 @@ static ThrongScene *directed_scene(void) {
                       "'groups': [{'name': 'hero', 'goal': {'track': [{'time': 0, 'point': [9, 5]}, {'time': "
                       "8, 'point': [-5, -5]}]}},"
                       "{'spawn': {'in_formation': true, 'count': 30}, 'priority': 1, 'goal': {'formation': "
-                      "{'path': [[0, -1], [12, 0]], 'shapes': [{}, {'kind': 'ring', 'at': 1, 'takes': 4}]}}},"
+                      "{'path': [[0, -1], [12, 0]], 'shapes': [{}, {'kind': 'ring', 'at': 1, 'duration': 4}]}}},"
                       "{'spawn': {'polygon': [[-4, 3], [6, 3], [6, 5], [-4, 5]], 'rate': 12, 'count': 70}, "
                       "'goal': {'path': {'points': [[0, 4], [3, 9]]}}, 'model': 'data_driven', "
                       "'data_driven': {'attraction': 'clusters'},"
@@ -87,7 +87,7 @@ START_TEST(a_restored_world_goes_on_as_the_saved_one_does) {
     Snapshot snapshot;
     World world;
     open_test_world(&world, scene, 0, 1);
-    run_frames(&world, 131 / scene->blueprint.steps_a_frame);
+    run_frames(&world, 131 / scene->blueprint.steps_per_frame);
     world_save(&world, &arena, &snapshot, &world.backend->error);
     uint64_t expected = finish(&world);
     if (open_test_world(&world, scene, _i / 2, 2)) {

@@ -96,7 +96,7 @@ bool open_picture(Output *output) {
     if (output->format->layout != LAYOUT_SUMMARY) /* a longer shot may be framed wider */
         output->look = hash_bytes(output->look, &picture->view.ground, sizeof(Box));
     output->wants_density = options->color_by == COLOR_BY_DENSITY;
-    return open_trails(output, output->format->layout != LAYOUT_SUMMARY);
+    return open_trails(output);
 }
 
 static Color agent_color(const Picture *picture, const ThrongAgent *agent) {

@@ -4,8 +4,8 @@
 #include "io/output.h"
 #include "io/preview/view.h"
 
-/* Makes output->memory the trails. `recent` keeps the last seconds alone; otherwise the whole way, ever
- * coarser. */
-bool open_trails(Output *output, bool recent);
+/* Makes output->memory the trails: for one picture the whole way, ever coarser, and otherwise the last
+ * seconds. */
+bool open_trails(Output *output);
 void record_trails(Output *output, const ThrongFrame *frame);
 void draw_trails(const Output *output, View *view, bool by_group);

@@ -72,12 +72,12 @@ static bool read_all(const char *path, const ThrongImportOptions *options, Sourc
                      Recording *recordings) {
     for (int32_t n = 0; n < options->recording_count; n++) {
         Harvest harvest = {0};
-        source->name = options->recordings[n]->path;
+        source->name = options->recordings[n].path;
         for (int32_t other = 0; other < n; other++)
-            if (same_file(source->name, options->recordings[other]->path))
+            if (same_file(source->name, options->recordings[other].path))
                 return refuse_in(source, "it is named twice; %s", "name it once");
         if (!may_write(&path, 1, &source->name, 1, source->error) ||
-            !read_recording(source, options->recordings[n], &recordings[n]) ||
+            !read_recording(source, &options->recordings[n], &recordings[n]) ||
             !take_recording(source, &recordings[n], recordings[n].time_step, &harvest, NULL))
             return false;
         if (harvest.leaps > 0)

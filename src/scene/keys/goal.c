@@ -49,7 +49,7 @@ static const Setting SHAPE[] = {
             .help = "The outline or the points, about the formation's middle: x is forward and y is left."),
     SETTING(Shape, at, NUMBER, SECONDS,
             .help = "When the change into it begins. Every shape but the first needs this."),
-    SETTING(Shape, takes, NUMBER, .unit = "s", .low = 0.01, .high = MAX_TIME,
+    SETTING(Shape, duration, NUMBER, .unit = "s", .low = 0.01, .high = MAX_TIME,
             .help = "How long the change lasts; without it, as long as the farthest needs."),
 };
 static const SettingTable SHAPE_TABLE = SETTING_TABLE("shape", Shape, SHAPE);
@@ -61,8 +61,8 @@ static const Setting FORMATION[] = {
             .help = "Of its middle. With one point it stands."),
     SETTING(Formation, speed, NUMBER, .unit = "m/s", .low = 0.01, .high = MAX_SPEED,
             .help = "Of the march; without it, that of the group's slowest."),
-    SETTING(Formation, start, NUMBER, SECONDS, .fallback = "0", .help = "When the march begins."),
-    SETTING(Formation, facing, NUMBER, .unit = "rad", .low = -7, .high = 7,
+    SETTING(Formation, from, NUMBER, SECONDS, .fallback = "0", .help = "When the march begins."),
+    SETTING(Formation, heading, NUMBER, .unit = "rad", .low = -7, .high = 7,
             .help = "Holds its front this way; without it, the front turns with the path."),
 };
 static const SettingTable FORMATION_TABLE = SETTING_TABLE("formation", Formation, FORMATION);
@@ -87,7 +87,7 @@ static const SettingTable QUARRY_TABLE = SETTING_TABLE("quarry", Quarry, QUARRY)
 
 static const Setting HUNT[] = {
     SETTING(Hunt, group, TEXT, NAME, .required = true, .help = "The prey."),
-    SETTING(Hunt, sight, NUMBER, LENGTH,
+    SETTING(Hunt, sight_radius, NUMBER, LENGTH,
             .help =
                 "A hunter chases whoever last came within this, or else the nearest. Without it, 16 radii."),
     SETTING(Hunt, memory, INTEGER, .low = 1, .high = MAX_MEMORY, .fallback = "20",

@@ -73,7 +73,7 @@ static const Setting SCENARIO[] = {
             .help = "Frames a second. It may be fractional."),
     SETTING(Scenario, frames, INTEGER, .low = 0, .high = 1e7, .required = true,
             .help = "How many frames follow frame 0, the starting state."),
-    SETTING(Scenario, seed, INTEGER, .low = 0, .high = 9007199254740991.0, .fallback = "1",
+    SETTING(Scenario, seed, INTEGER, .low = 0, .high = MAX_SEED, .fallback = "1",
             .help = "Another seed gives another take."),
     SETTING(Scenario, textbook, BOOLEAN, .fallback = "false",
             .help = "ORCA as published: one step a frame, straight at the goal, and no other correction."),

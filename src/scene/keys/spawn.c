@@ -11,7 +11,7 @@ static const Setting GRID[] = {
             .help = "Side by side."),
     SETTING(GridOptions, spacing, NUMBER, LENGTH, .fallback = "1", .help = "Between columns."),
     SETTING(GridOptions, row_spacing, NUMBER, LENGTH, .help = "Between rows; without it, the same."),
-    SETTING(GridOptions, facing, NUMBER, .unit = "rad", .low = -7, .high = 7, .fallback = "0",
+    SETTING(GridOptions, heading, NUMBER, .unit = "rad", .low = -7, .high = 7, .fallback = "0",
             .help = "Where its front is, anticlockwise from +x."),
 };
 static const SettingTable GRID_TABLE = SETTING_TABLE("grid", GridOptions, GRID);
@@ -45,7 +45,7 @@ static const Setting SPAWN[] = {
             .help = "Moves each point, or place in a grid or on a curve, by up to this in x and in y."),
     SETTING(Spawn, rate, NUMBER, .unit = "1/s", .low = 1e-4, .high = 1e7,
             .help = "Makes a polygon or points an emitter, of `count` agents or until `until`."),
-    SETTING(Spawn, start, NUMBER, SECONDS, .help = "When an emitter starts; without it, at once."),
+    SETTING(Spawn, from, NUMBER, SECONDS, .help = "When an emitter starts; without it, at once."),
     SETTING(Spawn, until, NUMBER, SECONDS, .help = "When it stops."),
 };
 const SettingTable spawn_settings = SETTING_TABLE("spawn", Spawn, SPAWN);
