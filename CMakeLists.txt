@@ -1,10 +1,14 @@
 cmake_minimum_required(VERSION 3.20)
-project(Throng VERSION 0.1.0 LANGUAGES C DESCRIPTION "Crowds for film shots, the same bit for bit on every backend")
+file(STRINGS include/throng/throng.h VERSION REGEX "^#define THRONG_VERSION_")
+list(TRANSFORM VERSION REPLACE "[^0-9]" "")
+list(JOIN VERSION . VERSION)
+project(Throng VERSION ${VERSION} LANGUAGES C DESCRIPTION "Crowds for film shots, the same bit for bit on every backend")
 
 option(THRONG_TESTS "Build the tests and the stand-in driver" ON)
 option(THRONG_ENGINE_ONLY "Only the library, for scenes from arrays; it needs no other library" OFF)
 option(THRONG_WERROR "Treat warnings as errors" OFF)
 option(THRONG_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(THRONG_FUZZ "With Clang and THRONG_SANITIZE, build the readers for libFuzzer" OFF)
 set(THRONG_CUDA AUTO CACHE STRING "ON, OFF, or AUTO to use the toolkit if it is installed")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -29,6 +33,11 @@ if(THRONG_SANITIZE)
     set(SANITIZERS -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
     add_compile_options(${SANITIZERS} -O1 -g1 -DTHRONG_QUICK_BUILD)
     add_link_options(${SANITIZERS})
+endif()
+if(THRONG_FUZZ)
+    # Clang counts adding zero to a null pointer, the end of an empty array, as an overflow.
+    add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize=pointer-overflow -Wno-bitwise-instead-of-logical
+                        -Wno-pass-failed)
 endif()
 
 find_package(OpenMP REQUIRED COMPONENTS C)

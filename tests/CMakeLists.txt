@@ -17,6 +17,18 @@ foreach(part ${PARTS})
 endforeach()
 list(TRANSFORM PARTS PREPEND unit_)
 
+# Without libFuzzer, the same targets take seeded changes to their samples.
+add_executable(fuzz_readers fuzz/readers.c fuzz/harness.c fuzz/mutate.c
+               $<IF:$<BOOL:${THRONG_FUZZ}>,fuzz/guided.c,fuzz/seeded.c>)
+target_link_libraries(fuzz_readers PRIVATE throng_static throng_insides)
+target_compile_definitions(fuzz_readers PRIVATE PROJECT_FOLDER="${PROJECT_SOURCE_DIR}")
+target_link_options(fuzz_readers PRIVATE -Wl,--wrap=calloc $<$<BOOL:${THRONG_FUZZ}>:-fsanitize=fuzzer>)
+if(NOT THRONG_FUZZ)
+    foreach(reader scenarios tables trajectories meshes weights samples checkpoints)
+        add_test(NAME fuzz_${reader} COMMAND fuzz_readers --reader=${reader})
+    endforeach()
+endif()
+
 # The sixteen-lane code on portable intrinsics, so that it is tested on processors without AVX-512 too.
 # It is slow to compile, so it is left out where the real one runs, and by the sanitized build.
 include(CheckCSourceRuns)

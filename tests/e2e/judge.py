@@ -7,7 +7,7 @@ def segments_of(scenario):
     """Rows of x1, y1, x2, y2 and thickness, for the walls that are drawn and do not move."""
     rows = []
     for shape in [{"polygon": scenario.get("boundary", [])}, *scenario.get("obstacles", [])]:
-        if {"keys", "open", "mesh", "mask"} & set(shape):
+        if {"keys", "open", "mesh", "mask", "sphere", "box"} & set(shape):
             continue
         if "circle" in shape:
             rows.append([*shape["circle"]["center"] * 2, shape["circle"]["radius"]])

@@ -1,0 +1,56 @@
+"""What users stored with a release opens whole in every later one.
+
+The files in tests/fixtures are never changed or made again. A new version of a format adds a folder.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from safetensors.numpy import load_file
+
+from harness import ROOT, simulate, throng
+
+
+@pytest.fixture(autouse=True)
+def version_1(in_a_folder_of_its_own):
+    shutil.copytree(ROOT / "tests/fixtures/v1", ".", dirs_exist_ok=True)
+
+
+def test_the_scenario_with_its_table_mesh_cast_samples_and_weights():
+    throng("vary", "body.json", "--favorite", 1, "--generations", 0, "-o", ".")
+    shot = simulate("shot.json", "-o", "shot.usda")
+    assert shot.warnings == "" and shot.present[-1].sum() == 22
+    assert shot.position[0, 0] == pytest.approx([-6, -4]) and shot.vx[0, 0] == 0.5
+    assert shot.radius[-1, :3] == pytest.approx([0.3, 0.25, 0.2]) and not shot.present[0, 2]
+    assert "running" in shot.clip[-1] and "body_0002.usda" in Path("shot.usda").read_text()
+    assert "synthetic" not in throng("check", "shot.json").stdout
+
+
+def test_the_checkpoint_gives_back_every_bit_and_goes_on():
+    resume = ("run", "shot.json", "-o", "shot.heat.png", "--checkpoint", "shot.checkpoint", "--resume")
+    for frames in (12, 48):
+        assert throng(*resume, "--frames", frames, "--stats", f"{frames}.json").stderr == ""
+    stored, later = (json.loads(Path(f"{frames}.json").read_text()) for frames in (12, 48))
+    assert (stored["resumed_at"], stored["checksum"]) == (12, "0de77c881edde127")
+    assert later["resumed_at"] == 12 and later["complete"] and later["to_come"] == 0
+
+
+def test_the_weights_and_the_training_checkpoint():
+    throng("train", "lesson.json", "--start", "policy.safetensors", "--iterations", 0, "-o", "same")
+    lesson = ("lesson.json", "--start", "policy.safetensors", "--iterations", 1, "--agents", 2)
+    done = throng("train", *lesson, "--checkpoint", "training.checkpoint", "--resume", "-o", "trained")
+    assert "iteration" not in done.stdout
+    for written, stored in (
+        ("same", "policy.safetensors"),
+        ("trained", ROOT / "tests/fixtures/v1/training.checkpoint"),
+    ):
+        tensors, expected = load_file(written), load_file(stored)
+        assert len(tensors) == 10 and all(np.array_equal(tensors[name], expected[name]) for name in tensors)
+
+
+def test_the_body_and_its_cast():
+    throng("vary", "body.json", "--start", ".", "--favorite", 1, "--generations", 0, "-o", "again")
+    assert json.loads(Path("again/cast.json").read_text()) == json.loads(Path("cast.json").read_text())

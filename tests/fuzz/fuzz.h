@@ -1,0 +1,39 @@
+/* A fuzzing target for each reader. Whatever the bytes, it must give a sound result or a clear refusal. */
+#pragma once
+
+#include <throng/throng.h>
+
+#include "base/buffer.h"
+
+typedef struct Reader {
+    const char *name;
+    const char *samples; /* a pattern for glob(), from the project's folder */
+    void (*read)(Span input);
+    int32_t seeded_rounds; /* for each sample */
+} Reader;
+
+/* ---- readers.c ---- */
+
+extern const Reader READERS[];
+
+/* ---- harness.c ---- */
+
+typedef struct Campaign {
+    const Reader *reader;
+    const char **paths;
+    Span *samples;
+    int32_t sample_count;
+} Campaign;
+
+/* Takes the reader from --reader=NAME, and moves into a scratch folder that holds the fixtures. */
+Campaign open_campaign(int count, char **arguments);
+
+void put_file(const char *path, Span contents);
+
+/* Ends the process, which is how a fuzzer learns of a fault. */
+void demand(bool holds, const char *fault);
+
+/* ---- mutate.c ---- */
+
+/* Changes a value, a line or a byte, or takes one from a sample. Returns the new size. */
+size_t change_input(const Campaign *campaign, char *bytes, size_t size, size_t capacity, uint64_t seed);
