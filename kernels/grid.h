@@ -2,11 +2,12 @@
 #pragma once
 
 #include "agent.h"
+#include "random.h"
 
 #define WINDOW_MARGIN 1.0001f /* a squared distance may round down into the disc */
 
 enum {
-    MOST_RANKED = 1024 /* in a cell of the air, since ranking it is quadratic */
+    MOST_RANKED = 1024 /* in a cell, since ranking it is quadratic */
 };
 
 KERNEL_FN Int column_at(const Grid *grid, Real x) {
@@ -52,6 +53,27 @@ KERNEL_FN void locate(const Step *step, const Batch *batch) {
     store_row(&keys, batch, 0, pick_int(state_of(body) == STATE_GONE, last_key(step), key));
 }
 
+/* After a first count. From a cell that is too full, a random share moves to a block of keys that no search
+ * reads, so that no packing makes a step quadratic. The draw is keyed on the state alone, so a resumed shot
+ * makes the same one. */
+KERNEL_FN void thin_out(const Step *step, const Batch *batch) {
+    const Grid *ground = &step->grid, *air = &step->air;
+    Lists keys = {ground->keys, 1};
+    Int key = load_row(&keys, batch, 0), crowd = gather_int(ground->cell_start, key);
+    Mask aloft = key >= first_air_key(step);
+    Int most = pick_int(aloft, air->most_seen, ground->most_seen);
+    Mask full = (key < last_key(step)) & (most > 0) & (crowd > most);
+    if (!any_lane(full))
+        return;
+    Vec2 position = load_motion(step->agents[FIELD_MOTION], &batch->slots).position;
+    Int subject =
+        load_body(step->agents[FIELD_BODY], &batch->slots).id ^ (Int)scramble((Bits)to_bits(position.x));
+    Mask unseen = full & (random_unit(step->seed, subject, 9) * to_real(crowd) > to_real(most));
+    Int hidden = pick_int(aloft, key + air->cell_count,
+                          ground->class_count * ground->cell_count + (key & (ground->cell_count - 1)));
+    store_row(&keys, batch, 0, pick_int(unseen, hidden, key));
+}
+
 /* A matrix product may round a row by its place, so with a network these two order each cell by id. They
  * borrow the neighbour lists. */
 KERNEL_FN void list_ids(const Step *step, int32_t slot) {
@@ -62,7 +84,7 @@ KERNEL_FN void list_ids(const Step *step, int32_t slot) {
 
 KERNEL_FN void rank_by_id(const Step *step, int32_t slot) {
     const int32_t *cell = step->grid.cell_start + step->grid.keys[slot], *ids = step->neighbors.entries;
-    if (cell[0] == living_count(step) || (cell[0] >= grounded_count(step) && cell[1] - cell[0] > MOST_RANKED))
+    if (cell[0] == living_count(step) || cell[1] - cell[0] > MOST_RANKED)
         return;
     int32_t id = ids[cell[0] + step->grid.ranks[slot]], rank = 0;
     for (int32_t other = cell[0]; other < cell[1]; other++)
@@ -71,12 +93,20 @@ KERNEL_FN void rank_by_id(const Step *step, int32_t slot) {
 }
 
 /* The order within a cell is arbitrary: nothing that reads the grid depends on it. */
-KERNEL_FN void reorder(const Step *step, int32_t slot) {
-    int32_t sorted = step->grid.cell_start[step->grid.keys[slot]] + step->grid.ranks[slot];
+KERNEL_FN void reorder(const Step *step, const Batch *batch) {
+    const Grid *grid = &step->grid;
+    int32_t sorted[LANES];
     UNROLL
-    for (int field = 0; field < FIELD_COUNT; field++)
-        if (step->agents[field])
-            step->spare[field][sorted] = step->agents[field][slot];
+    FOR_EACH_LANE (lane)
+        sorted[lane] =
+            grid->cell_start[grid->keys[batch->slots.lane[lane]]] + grid->ranks[batch->slots.lane[lane]];
+    UNROLL
+    for (int field = 0; field < FIELD_COUNT; field++) {
+        const Quad *from = step->agents[field];
+        Quad *to = step->spare[field];
+        for (int lane = 0; from && lane < LANES; lane++)
+            to[sorted[lane]] = from[batch->slots.lane[lane]];
+    }
 }
 
 /* The cells that cover the discs of all lanes, as one span of keys repeated over several rows. */

@@ -13,9 +13,10 @@
 
 #define CROWD_KERNELS(BATCH, QUEUED, SINGLE, ROW)                                                            \
     BATCH(locate, EVERY)                                                                                     \
+    BATCH(thin_out, EVERY)                                                                                   \
     SINGLE(list_ids, EVERY)                                                                                  \
     SINGLE(rank_by_id, EVERY)                                                                                \
-    SINGLE(reorder, EVERY)                                                                                   \
+    BATCH(reorder, EVERY)                                                                                    \
     BATCH(find_10_neighbors, GROUNDED)                                                                       \
     BATCH(find_16_neighbors, GROUNDED)                                                                       \
     BATCH(find_32_neighbors, GROUNDED)                                                                       \
@@ -73,7 +74,6 @@
     SINGLE(take_census, LIVING)
 
 #define FLOCK_KERNELS(BATCH, QUEUED, SINGLE, ROW)                                                            \
-    BATCH(thin_out, EVERY)                                                                                   \
     BATCH(find_mates, ALOFT)                                                                                 \
     BATCH(roam, LIVING)                                                                                      \
     BATCH(take_off, ALOFT)                                                                                   \

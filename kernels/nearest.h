@@ -19,13 +19,10 @@ typedef struct Nearest {
     Int last_distance;       /* the bits of the last one's squared distance; INT32_MAX if it is missing */
 } Nearest;
 
-/* Non-negative floats order as their bits do. */
-KERNEL_FN Int candidate_key(const Search *search, int32_t candidate, const bool in_space, Mask *within) {
+/* Squared. Non-negative floats order as their bits do. */
+KERNEL_FN Real candidate_distance(const Search *search, int32_t candidate, const bool in_space) {
     Real distance = squared_distance_to(search->motions, candidate, search->center);
-    if (in_space)
-        distance += square(search->heights[candidate].a - search->z);
-    *within = (distance < search->limit) & (search->self != candidate);
-    return pick_int(*within, to_bits(distance), INT32_MAX);
+    return in_space ? distance + square(search->heights[candidate].a - search->z) : distance;
 }
 
 KERNEL_FN void select_exactly(const Grid *grid, Window window, const Search *search, const int capacity,
@@ -39,8 +36,9 @@ KERNEL_FN void select_exactly(const Grid *grid, Window window, const Search *sea
     }
     for (Run run; next_run_in(grid, &window, in_space, &run);)
         for (int32_t candidate = run.begin; candidate < run.end; candidate++) {
-            Mask within;
-            Int distance = candidate_key(search, candidate, in_space, &within);
+            Real squared = candidate_distance(search, candidate, in_space);
+            Mask within = (squared < search->limit) & (search->self != candidate);
+            Int distance = pick_int(within, to_bits(squared), INT32_MAX);
             if (!any_lane(within & (distance <= distances[capacity - 1])))
                 continue;
             Int id = to_bits(splat(search->bodies[candidate].b));
@@ -68,46 +66,81 @@ enum {
 #define SHORTLIST (in_space ? LONGEST_SHORTLIST : LONGEST_SHORTLIST / 2)
 
 #if LANES > 1
-/* Sorts on one word, a distance whose low bits are replaced by a place in the shortlist, so that an insertion
- * is a chain of min and max. Returns false if the lost bits could matter, or the shortlist overflows. */
+enum {
+    MERGED = 4 /* candidates at a time */
+};
+
+KERNEL_FN void order_pair(Int *low, Int *high) {
+    Int least = min_int(*low, *high);
+    *high = max_int(*low, *high);
+    *low = least;
+}
+
+/* Keeps the least of a sorted list and some new keys. Sorted and laid backwards over its end, they leave it
+ * bitonic, and Batcher's network sorts that in half the steps of inserting each. */
+KERNEL_FN void merge_keys(Int *best, const int length, Int *keys) {
+    static const int sorter[][2] = {{0, 1}, {2, 3}, {0, 2}, {1, 3}, {1, 2}};
+    UNROLL
+    for (int n = 0; n < 5; n++)
+        order_pair(&keys[sorter[n][0]], &keys[sorter[n][1]]);
+    UNROLL
+    for (int n = 0; n < MERGED; n++)
+        best[length - 1 - n] = min_int(best[length - 1 - n], keys[n]);
+    UNROLL
+    for (int level = 5; level >= 0; level--)
+        UNROLL
+    for (int back = 0; back < length; back++)
+        if (!(back >> level & 1) && back + (1 << level) < length)
+            order_pair(&best[length - 1 - back - (1 << level)], &best[length - 1 - back]);
+}
+
+/* Sorts on one word, a distance whose low bits are replaced by a place in the shortlist, so that it takes
+ * only min and max. Returns false if the lost bits could matter, or the shortlist overflows. */
 KERNEL_FN bool select_quickly(const Grid *grid, Window window, const Search *search, const int capacity,
                               const bool in_space, Nearest *nearest) {
-    Int keys[LONGEST_SHORTLIST];
+    Int distances[LONGEST_SHORTLIST];
     int32_t slots[LONGEST_SHORTLIST];
-    int32_t count = 0;
+    size_t count = 0;
     for (Run run; next_run_in(grid, &window, in_space, &run);) {
-        if (count + run.end - run.begin >= SHORTLIST)
+        if ((int32_t)count + run.end - run.begin >= SHORTLIST - MERGED)
             return false;
         for (int32_t candidate = run.begin; candidate < run.end; candidate++) {
-            Mask within;
-            keys[count] = candidate_key(search, candidate, in_space, &within) & ~(SHORTLIST - 1);
+            Real distance = candidate_distance(search, candidate, in_space);
+            distances[count] = to_bits(distance);
             slots[count] = candidate;
-            count += any_lane(within);
+            count += any_lane(distance < search->limit);
         }
+    }
+    UNROLL
+    for (size_t n = 0; n < MERGED - 1; n++) {
+        distances[count + n] = splat_int(INT32_MAX);
+        slots[count + n] = 0;
     }
     slots[SHORTLIST - 1] = 0;
 
-    Int best[MAX_NEIGHBORS + 1]; /* one more than is wanted shows a tie for the last place */
+    const int32_t kept_bits = INT32_MAX & ~(SHORTLIST - 1);
+    Int best[MAX_NEIGHBORS + 1], place = splat_int(0); /* one more than is wanted shows a tie for the last */
     UNROLL
     for (int n = 0; n <= capacity; n++)
         best[n] = splat_int(INT32_MAX);
-    for (int32_t place = 0; place < count; place++) {
-        Int key = keys[place] | place;
+    for (size_t first = 0; first < count; first += MERGED) {
+        Int keys[MERGED];
         UNROLL
-        for (int n = capacity; n > 0; n--)
-            best[n] = min_int(best[n], max_int(best[n - 1], key));
-        best[0] = min_int(best[0], key);
+        for (size_t n = 0; n < MERGED; n++, place += 1)
+            keys[n] = ((distances[first + n] | (search->self == slots[first + n])) & kept_bits) | place;
+        merge_keys(best, capacity + 1, keys);
     }
 
-    Mask tied = every_lane(false);
+    Int beyond = (to_bits(search->limit) & kept_bits) + SHORTLIST;
+    Mask doubtful = every_lane(false);
     UNROLL
     for (int n = 0; n < capacity; n++) {
-        Mask found = best[n] < INT32_MAX - SHORTLIST;
-        tied |= found & ((best[n] ^ best[n + 1]) < SHORTLIST);
+        Mask found = best[n] < beyond;
+        doubtful |= found & ((best[n] ^ min_int(best[n + 1], beyond - 1)) < SHORTLIST);
         nearest->slot[n] = pick_int(found, gather_int(slots, best[n] & (SHORTLIST - 1)), search->self);
     }
-    nearest->last_distance = best[capacity - 1];
-    return !any_lane(tied);
+    nearest->last_distance = pick_int(best[capacity - 1] < beyond, best[capacity - 1], INT32_MAX);
+    return !any_lane(doubtful);
 }
 #endif
 

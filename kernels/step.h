@@ -50,6 +50,7 @@ typedef struct Grid {
     int32_t row_stride, layer_stride;
     int32_t class_count;
     float class_radius[MAX_SIZE_CLASSES]; /* the largest radius in each class */
+    int32_t most_seen;                    /* in one cell (see thin_out); 0 for all */
 } Grid;
 
 /* A short list for each agent, interleaved by tile. */
@@ -163,7 +164,7 @@ KERNEL_FN bool is_look_due(const Step *step) {
 }
 
 KERNEL_FN int32_t first_air_key(const Step *step) {
-    return step->grid.class_count * step->grid.cell_count;
+    return (step->grid.class_count + (step->grid.most_seen > 0)) * step->grid.cell_count;
 }
 
 /* Of those who have left. */

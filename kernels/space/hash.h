@@ -1,28 +1,8 @@
-/* The spatial hash of those who are aloft, and their nearest neighbours.
- *
- * Its keys come after those of the ground, in two blocks. Searches read only the first. From a cell that is
- * too full a random share moves to the second, so that no packing makes a step quadratic. */
+/* The nearest neighbours of those who are aloft. */
 #pragma once
 
 #include "../nearest.h"
-#include "../random.h"
 #include "flier.h"
-
-/* After a first count. The draw is keyed on the state alone, so a resumed shot makes the same one. */
-KERNEL_FN void thin_out(const Step *step, const Batch *batch) {
-    const Grid *air = &step->air;
-    Lists keys = {step->grid.keys, 1};
-    Int key = load_row(&keys, batch, 0), crowd = gather_int(step->grid.cell_start, key);
-    int32_t first = first_air_key(step);
-    Mask full = (key >= first) & (key < first + air->cell_count) & (crowd > AIR_CROWD);
-    if (!any_lane(full))
-        return;
-    Vec2 position = load_motion(step->agents[FIELD_MOTION], &batch->slots).position;
-    Int subject =
-        load_body(step->agents[FIELD_BODY], &batch->slots).id ^ (Int)scramble((Bits)to_bits(position.x));
-    Mask unseen = full & (random_unit(step->seed, subject, 9) * to_real(crowd) > (float)AIR_CROWD);
-    store_row(&keys, batch, 0, key + pick_int(unseen, air->cell_count, 0));
-}
 
 KERNEL_FN void list_mates(const Step *step, const Batch *batch) {
     Self self = load_self(step, batch);

@@ -50,6 +50,12 @@ static inline const Person *person_with_id(const Blueprint *blueprint, int32_t i
     return &blueprint->people[low];
 }
 
+static inline void size_keys(Grid *grid, int32_t agents) {
+    for (grid->cell_count = 4096; grid->cell_count < 2.5 * agents;)
+        grid->cell_count *= 2;
+    grid->row_stride = (int32_t)(grid->cell_count * 0.3819660112501051) | 1;
+}
+
 static inline bool uses_model(const Blueprint *blueprint, Model model) {
     return blueprint->models >> model & 1;
 }

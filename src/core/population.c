@@ -37,12 +37,11 @@ static bool uses_field(const Blueprint *blueprint, Field field) {
     }
 }
 
-/* No result depends on the size of the ground's table. The air's is fixed with the scene. */
+/* Who is seen in a pile depends on the table, so there its size is fixed with the scene, as the air's is. */
 static void size_table(World *world) {
     Grid *grid = &world->step.grid;
-    for (grid->cell_count = 4096; world->blueprint->walks && grid->cell_count < 2.5 * world->capacity;)
-        grid->cell_count *= 2;
-    grid->row_stride = (int32_t)(grid->cell_count * 0.3819660112501051) | 1;
+    if (grid->most_seen == 0)
+        size_keys(grid, world->blueprint->walks ? world->capacity : 0);
     RENEW(world, grid->cell_start, last_key(&world->step) + 1);
     world->step.air.cell_start = grid->cell_start ? grid->cell_start + first_air_key(&world->step) : NULL;
     for (world->step.staging.presence_words = 1; 4 * world->step.staging.presence_words <= world->capacity;)

@@ -51,7 +51,7 @@ void world_sort(World *world) {
     Step *step = &world->step;
     BACKEND(world, launch, KERNEL_locate, step);
     count_keys(world);
-    if (world->blueprint->flies && step->count > AIR_CROWD) {
+    if (step->grid.most_seen > 0 || (world->blueprint->flies && step->count > step->air.most_seen)) {
         BACKEND(world, launch, KERNEL_thin_out, step);
         count_keys(world);
     }
@@ -228,6 +228,7 @@ static void take_step(World *world) {
     take_spare(&world->step, FIELD_MOTION);
     world->step.tick++;
     hunt_and_eat(world);
+    fit_cells(world);
     world_sort(world);
 }
 

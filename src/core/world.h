@@ -95,6 +95,11 @@ void grow_slots(World *world, int32_t count);
 /* Empty slots for all who may enter in this step. It waits for the device only when they might not fit. */
 void make_way_for_entries(World *world);
 
+/* ---- cells.c ---- */
+
+/* Before a sort: suits the cells to how far apart the crowd now stands. */
+void fit_cells(World *world);
+
 /* ---- step.c ---- */
 
 const char *stage_name(Stage stage);

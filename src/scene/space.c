@@ -123,6 +123,7 @@ void size_air(ThrongScene *scene) {
     if (count == 0)
         return;
     air->inverse_height = 1 / maximum((float)(CELL_SPACINGS * spacings / count), range / (AIR_REACH - 0.1f));
+    air->most_seen = AIR_CROWD;
     air->inverse_width = AIR_COLUMNS * air->inverse_height;
     for (air->cell_count = scene->blueprint.live ? 16 * LEAST_AIR_CELLS : LEAST_AIR_CELLS;
          air->cell_count < fmin(2 * count, MOST_AIR_CELLS);)

@@ -10,7 +10,9 @@
 #define TURN_TIME 0.5       /* s between slow decisions */
 #define LOOK_TIME 0.1       /* s between looks for those whom a cue watches */
 #define FORMATION_HURRY 1.5f
-#define SIZE_RATIO 2.5f /* of radii within a size class */
+#define PILE_DEPTH 12.0f /* layers of bodies that are seen in a pile */
+#define PILE_START 8.0f  /* times that: a smaller pile is searched in full */
+#define SIZE_RATIO 2.5f  /* of radii within a size class */
 
 enum {
     CONTACT_NEIGHBORS = 10 /* enough for all who can touch an agent within a step */
@@ -91,6 +93,27 @@ static void size_grid(ThrongScene *scene, float typical_radius) {
     grid->inverse_height = 1 / (8 * typical_radius);
 }
 
+/* Given points may lie on top of each other, by far more than bodies could ever be pressed together. */
+static bool look_for_piles(SceneBuild *build) {
+    Blueprint *blueprint = &build->scene->blueprint;
+    Grid *grid = &blueprint->step.grid;
+    int32_t *counts, fullest = 0;
+    float smallest = MAX_RADIUS;
+    size_keys(grid, min_int(blueprint->id_count, 4 * blueprint->count));
+    if (!ALLOCATE(&build->scratch, counts, grid->cell_count, build->source.error))
+        return false;
+    for (const Person *person = blueprint->people; person < blueprint->people + blueprint->count; person++)
+        if (!person->enters && !build->scene->roles[person->group].flight.aloft) {
+            int32_t count = ++counts[cell_key(grid, column_at(grid, person->x), row_at(grid, person->y))];
+            fullest = max_int(fullest, count);
+            smallest = minimum(smallest, person->radius);
+        }
+    arena_release(&build->scratch, counts);
+    float room = PILE_DEPTH / (grid->inverse_width * grid->inverse_height * PI * square(smallest));
+    grid->most_seen = (float)fullest > PILE_START * room ? (int32_t)room + 1 : 0;
+    return true;
+}
+
 typedef struct Demands {
     double rate, top_speed; /* the second on the ground */
 } Demands;
@@ -150,5 +173,5 @@ bool tune_step(SceneBuild *build) {
     size_air(scene);
     step->neighbors.rows =
         min_int(neighbors, MAX_NEIGHBORS / max_int(step->grid.class_count, 1)) * step->grid.class_count;
-    return true;
+    return look_for_piles(build);
 }

@@ -52,7 +52,7 @@ static Vec3 *trail_at(const Trails *trails, int32_t trail) {
     return trails->memory->places + (ptrdiff_t)trail * (trails->points + 1);
 }
 
-static void thin_out(const Trails *trails) {
+static void coarsen(const Trails *trails) {
     trails->memory->kept = trails->recent ? trails->points - 1 : trails->points / 2;
     trails->memory->frame_step *= trails->recent ? 1 : 2;
     for (int32_t trail = 0; trail < trails->count; trail++)
@@ -71,7 +71,7 @@ void record_trails(Output *output, const ThrongFrame *frame) {
     if (frame->number % trails->memory->frame_step != 0)
         return;
     if (trails->memory->kept >= trails->points)
-        thin_out(trails);
+        coarsen(trails);
     for (int32_t trail = 0; trail < trails->count; trail++)
         trail_at(trails, trail)[trails->memory->kept] = trail_at(trails, trail)[trails->points];
     trails->memory->kept++;
