@@ -20,8 +20,8 @@ typedef struct Program {
 
 /* The lighter body gives way more, and a pinned one not at all. Two who go the same way need not look far
  * ahead, and one of them goes first: otherwise they would hold each other up in every door. */
-KERNEL_FN Plane courteous_plane(const Step *step, const Self *self, const Course *course,
-                                const Neighbor *neighbor, Real inverse_horizon) {
+KERNEL_FN Cone courteous_cone(const Step *step, const Self *self, const Course *course,
+                              const Neighbor *neighbor, Real inverse_horizon, Duty *duty) {
     Real own = square(self->body.radius), other = square(neighbor->body.radius);
     Real share = pick(is_pinned(neighbor->body), 1.0f, other / (own + other));
     if (step->staging.ranked) {
@@ -32,9 +32,9 @@ KERNEL_FN Plane courteous_plane(const Step *step, const Self *self, const Course
     Real together = pick(is_under_way(self->body) & is_under_way(neighbor->body),
                          saturate(0.5f + dot(course->direction, theirs.direction)), 0.0f);
     Mask behind = dot(neighbor->offset, add(course->direction, theirs.direction)) > 0.0f;
-    Real deference = pick(behind, 4.0f * DEFERENCE, -4.0f * DEFERENCE) * together * share * (1.0f - share);
-    return agent_plane(self, neighbor, inverse_horizon * (1.0f + QUEUE_HORIZON * together),
-                       splat(PARTING_RATE), share, deference);
+    duty->share = share;
+    duty->deference = pick(behind, 4.0f * DEFERENCE, -4.0f * DEFERENCE) * together * share * (1.0f - share);
+    return cone_of(self, neighbor, inverse_horizon * (1.0f + QUEUE_HORIZON * together), splat(PARTING_RATE));
 }
 
 KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *self, const bool textbook,
@@ -58,17 +58,29 @@ KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *s
         course = load_course(COURSES(step), &batch->slots);
     Int wanted = ROLE_INT(step, self, max_neighbors);
     int32_t class_rows = step->neighbors.rows / step->grid.class_count;
-    for (int32_t first = 0; first < step->neighbors.rows; first += class_rows)
-        for (int32_t rank = 0; rank < class_rows; rank++) {
+    const Duty even = {splat(0.5f), splat(0.0f)};
+    for (int32_t row = 0, rank = 0; row < step->neighbors.rows;) {
+        Cone cones[ROWS_AT_ONCE];
+        Duty duties[ROWS_AT_ONCE];
+        Edge edges[ROWS_AT_ONCE];
+        int found = 0;
+        for (int n = 0; n < ROWS_AT_ONCE && row < step->neighbors.rows; n++, row++) {
             Neighbor neighbor;
-            if (!load_neighbor(step, batch, self, first + rank, &neighbor))
+            rank = rank < class_rows ? rank + 1 : 1;
+            if (!load_neighbor(step, batch, self, row, &neighbor))
                 continue;
-            neighbor.present &= wanted > rank;
-            program->planes[count++] = textbook
-                                           ? agent_plane(self, &neighbor, inverse_horizon,
-                                                         splat(step->inverse_dt), splat(0.5f), splat(0.0f))
-                                           : courteous_plane(step, self, &course, &neighbor, inverse_horizon);
+            neighbor.present &= wanted >= rank;
+            cones[found] =
+                textbook ? cone_of(self, &neighbor, inverse_horizon, splat(step->inverse_dt))
+                         : courteous_cone(step, self, &course, &neighbor, inverse_horizon, &duties[found]);
+            found++;
         }
+        for (int n = 0; n < found; n++)
+            edges[n] = nearest_edge(&cones[n]);
+        for (int n = 0; n < found; n++)
+            program->planes[count++] =
+                agent_plane(self->motion.velocity, &cones[n], &edges[n], textbook ? even : duties[n]);
+    }
     program->count = count;
 }
 

@@ -6,11 +6,10 @@
 /* A short batch repeats its last agent, which computes and stores the same values twice. */
 typedef struct Batch {
     Slots slots;
-    bool consecutive; /* and aligned, so that a row of a list is one load */
 } Batch;
 
 KERNEL_FN Batch single_batch(int32_t slot) {
-    Batch batch = {to_slots(splat_int(slot)), LANES == 1};
+    Batch batch = {to_slots(splat_int(slot))};
     return batch;
 }
 
@@ -22,13 +21,15 @@ KERNEL_FN Int own_slot(const Batch *batch) {
     (((slot) & ~(LIST_TILE - 1)) * (lists)->rows + ((slot) & (LIST_TILE - 1)) + (row)*LIST_TILE)
 
 KERNEL_FN Int load_row(const Lists *lists, const Batch *batch, int32_t row) {
-    if (batch->consecutive)
-        return load_ints(&lists->entries[LIST_INDEX(lists, batch->slots.lane[0], row)]);
-    return gather_int(lists->entries, LIST_INDEX(lists, own_slot(batch), row));
+    if (!are_consecutive(&batch->slots))
+        return gather_int(lists->entries, LIST_INDEX(lists, own_slot(batch), row));
+    const int32_t *first = &lists->entries[LIST_INDEX(lists, batch->slots.lane[0], row)];
+    expect(first + (ptrdiff_t)LIST_TILE * lists->rows);
+    return load_ints(first);
 }
 
 KERNEL_FN void store_row(const Lists *lists, const Batch *batch, int32_t row, Int value) {
-    if (batch->consecutive)
+    if (are_consecutive(&batch->slots))
         store_ints(&lists->entries[LIST_INDEX(lists, batch->slots.lane[0], row)], value);
     else
         scatter_int(lists->entries, LIST_INDEX(lists, own_slot(batch), row), value);

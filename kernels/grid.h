@@ -104,7 +104,14 @@ KERNEL_FN void reorder(const Step *step, const Batch *batch) {
     for (int field = 0; field < FIELD_COUNT; field++) {
         const Quad *from = step->agents[field];
         Quad *to = step->spare[field];
-        for (int lane = 0; from && lane < LANES; lane++)
+        if (!from)
+            continue;
+        UNROLL
+        for (int lane = 0; lane < LANES; lane += 4) {
+            expect(from + batch->slots.lane[0] + RECORDS_AHEAD + lane);
+            expect(to + batch->slots.lane[0] + 8 * RECORDS_AHEAD + lane);
+        }
+        FOR_EACH_LANE (lane)
             to[sorted[lane]] = from[batch->slots.lane[lane]];
     }
 }
@@ -143,11 +150,15 @@ KERNEL_FN Window open_window(const Grid *grid, int32_t class_index, Vec2 center,
     Window window = span_window(grid, cell_key(grid, column_at(grid, center.x), row_at(grid, center.y)),
                                 center, radius * WINDOW_MARGIN);
     window.cell_start += (ptrdiff_t)class_index * grid->cell_count;
-    /* The stride is the golden section of the table, which keeps n rows a third of 1/n of it apart. A wider
-     * window might meet an agent twice, so it takes the whole table once. */
-    if (((int64_t)window.key_count + window.rows) * window.rows * 3 > grid->cell_count) {
-        window.first_key = 0;
-        window.key_count = grid->cell_count;
+    /* No window may meet an agent twice. A stride that is the golden section of the table keeps n rows a
+     * third of 1/n of it apart. */
+    int64_t span = window.key_count + (int64_t)(window.rows - 1) * grid->row_stride;
+    bool overlaps = span <= grid->cell_count
+                        ? window.key_count > grid->row_stride
+                        : grid->row_stride < grid->cell_count / 3 ||
+                              ((int64_t)window.key_count + window.rows) * window.rows * 3 > grid->cell_count;
+    if (overlaps) {
+        window.key_count = span < grid->cell_count ? (int32_t)span : grid->cell_count;
         window.rows_left = 1;
     }
     return window;

@@ -25,6 +25,7 @@
 #define UNROLL _Pragma("GCC unroll 33")
 #endif
 
+#define RARELY(condition) __builtin_expect(condition, 0)
 #define FOR_EACH_LANE(lane) for (int lane = 0; lane < LANES; lane++)
 
 /* Stands for infinity in distances and costs, but stays finite when multiplied by zero. */
@@ -34,6 +35,10 @@
 typedef struct __attribute__((aligned(16))) Quad {
     float a, b, c, d;
 } Quad;
+
+enum {
+    RECORDS_AHEAD = 32 /* of a batch, to ask for: a processor's own prefetch stops at each page */
+};
 
 #if defined(THRONG_LANES_AVX512)
 #include "lanes/avx512.h"

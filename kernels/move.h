@@ -22,6 +22,11 @@ KERNEL_FN Vec2 accelerate(const Step *step, const Self *self, Vec2 wanted) {
     return limit_length(changed, length(velocity) + gain);
 }
 
+KERNEL_FN Mask may_touch(const Step *step, const Self *self, const Neighbor *neighbor, Real radius) {
+    Real reach = self->body.radius + radius + self->aim.max_speed * step->dt + 2.0f * step->search_margin;
+    return neighbor->present & (neighbor->distance_squared < square(reach));
+}
+
 /* The one who follows gets more of the gap than the one who leads. The two parts add up to the gap. */
 KERNEL_FN Plane contact_plane(const Step *step, const Self *self, const Neighbor *neighbor) {
     Real distance = root(neighbor->distance_squared), radii = self->body.radius + neighbor->body.radius;
@@ -82,15 +87,16 @@ KERNEL_FN Vec2 settle_contacts(const Step *step, const Batch *batch, const Self 
                        add_scaled(wanted, planes[count].normal, lacking), wanted);
     }
     int walls = count;
-    for (int32_t row = 0; row < step->neighbors.rows; row++) {
-        Neighbor neighbor;
-        if (!load_neighbor(step, batch, self, row, &neighbor))
-            continue;
-        Real reach = self->body.radius + neighbor.body.radius + stride + 2.0f * step->search_margin;
-        neighbor.present &= neighbor.distance_squared < square(reach);
-        if (any_lane(neighbor.present))
+    int32_t class_rows = step->neighbors.rows / step->grid.class_count;
+    for (int32_t size = 0; size < step->grid.class_count; size++)
+        for (int32_t row = size * class_rows; row < (size + 1) * class_rows; row++) {
+            Neighbor neighbor;
+            if (!load_neighbor(step, batch, self, row, &neighbor) ||
+                !any_lane(may_touch(step, self, &neighbor, splat(step->grid.class_radius[size]))))
+                break; /* the rest of this size class are farther */
+            neighbor.present = may_touch(step, self, &neighbor, neighbor.body.radius);
             planes[count++] = contact_plane(step, self, &neighbor);
-    }
+        }
     Vec2 velocity;
     /* A moving wall may push one faster than one can run, and into others. */
     Real limit = pick(is_pinned(self->body), 0.0f,

@@ -72,7 +72,8 @@ enum {
 
 KERNEL_FN void order_pair(Int *low, Int *high) {
     Int least = min_int(*low, *high);
-    *high = max_int(*low, *high);
+    /* With sixteen lanes only one port takes min and max, and three-way logic is one instruction. */
+    *high = LANES == 16 ? *low ^ *high ^ least : max_int(*low, *high);
     *low = least;
 }
 
@@ -133,11 +134,16 @@ KERNEL_FN bool select_quickly(const Grid *grid, Window window, const Search *sea
 
     Int beyond = (to_bits(search->limit) & kept_bits) + SHORTLIST;
     Mask doubtful = every_lane(false);
+    Int places[MAX_NEIGHBORS];
+    UNROLL
+    for (int n = 0; n < capacity; n++)
+        places[n] = best[n] & (SHORTLIST - 1);
+    look_up(slots, count, places, capacity, nearest->slot);
     UNROLL
     for (int n = 0; n < capacity; n++) {
         Mask found = best[n] < beyond;
         doubtful |= found & ((best[n] ^ min_int(best[n + 1], beyond - 1)) < SHORTLIST);
-        nearest->slot[n] = pick_int(found, gather_int(slots, best[n] & (SHORTLIST - 1)), search->self);
+        nearest->slot[n] = pick_int(found, nearest->slot[n], search->self);
     }
     nearest->last_distance = pick_int(best[capacity - 1] < beyond, best[capacity - 1], INT32_MAX);
     return !any_lane(doubtful);

@@ -4,6 +4,12 @@
 #include "agent.h"
 #include "random.h"
 
+/* The work on one neighbour is a long chain of steps that wait for each other. A processor overlaps the rows
+ * only if each part of it is a short loop over them. A GPU overlaps warps, and keeps one row in registers. */
+enum {
+    ROWS_AT_ONCE = LANES > 1 ? 16 : 1
+};
+
 typedef struct Neighbor {
     Mask present;
     Slots slots;
@@ -35,7 +41,7 @@ KERNEL_FN bool load_neighbor(const Step *step, const Batch *batch, const Self *s
     neighbor->offset = subtract(motion.position, self->motion.position);
     neighbor->distance_squared = length_squared(neighbor->offset);
     Mask coincident = neighbor->present & (neighbor->distance_squared < 1e-12f);
-    if (any_lane(coincident)) {
+    if (RARELY(any_lane(coincident))) {
         neighbor->offset =
             pick2(coincident, coincident_offset(step, self->body.id, neighbor->body.id), neighbor->offset);
         neighbor->distance_squared = length_squared(neighbor->offset);

@@ -10,35 +10,63 @@ KERNEL_FN Vec2 tangent_normal(Vec2 center, Real radius, Real leg) {
     return subtract(scale(left_of(center), leg), scale(center, radius));
 }
 
-/* The velocity obstacle is a cone, cut off by a disc. The plane touches it at the point nearest the relative
- * velocity, and this agent makes `share` of the change. With `deference` it makes more of a change that is
- * needed, and takes less of any slack; its neighbour has the opposite. Bodies that overlap part at
- * `parting_rate` (1/s). */
-KERNEL_FN Plane agent_plane(const Self *self, const Neighbor *neighbor, Real inverse_horizon,
-                            Real parting_rate, Real share, Real deference) {
-    Vec2 relative_velocity = subtract(self->motion.velocity, neighbor->velocity);
-    Real radii = self->body.radius + neighbor->body.radius;
-    Real leg_squared = neighbor->distance_squared - square(radii);
-    Mask overlapping = leg_squared <= 0.0f;
-    Real rate = pick(overlapping, parting_rate, inverse_horizon);
+/* A neighbour's velocity obstacle: a cone, cut off by a disc. */
+typedef struct Cone {
+    Mask present;
+    Vec2 offset, relative_velocity;
+    Real distance_squared, radii;
+    Real rate; /* 1/s: the inverse of the time horizon, or how fast bodies that overlap part */
+} Cone;
 
-    Vec2 from_cutoff = add_scaled(relative_velocity, neighbor->offset, -rate);
-    Real cutoff_squared = length_squared(from_cutoff), along = dot(from_cutoff, neighbor->offset);
-    Mask on_cutoff = overlapping | ((along < 0.0f) & (square(along) > square(radii) * cutoff_squared));
-    Mask centered = neighbor->present & on_cutoff & (cutoff_squared < 1e-18f);
-    if (any_lane(centered)) { /* every way out is as short, so back off */
-        from_cutoff = pick2(centered, scale(normalize(neighbor->offset), splat(-1e-6f)), from_cutoff);
+KERNEL_FN Cone cone_of(const Self *self, const Neighbor *neighbor, Real inverse_horizon, Real parting_rate) {
+    Real radii = self->body.radius + neighbor->body.radius;
+    Cone cone = {neighbor->present,
+                 neighbor->offset,
+                 subtract(self->motion.velocity, neighbor->velocity),
+                 neighbor->distance_squared,
+                 radii,
+                 pick(neighbor->distance_squared <= square(radii), parting_rate, inverse_horizon)};
+    return cone;
+}
+
+/* Where the relative velocity is nearest to the edge of a cone. */
+typedef struct Edge {
+    Mask on_cutoff;
+    Vec2 from_cutoff;
+    Real size; /* the length of that; or on a leg, the leg's */
+} Edge;
+
+KERNEL_FN Edge nearest_edge(const Cone *cone) {
+    Real leg_squared = cone->distance_squared - square(cone->radii);
+    Vec2 from_cutoff = add_scaled(cone->relative_velocity, cone->offset, -cone->rate);
+    Real cutoff_squared = length_squared(from_cutoff), along = dot(from_cutoff, cone->offset);
+    Mask on_cutoff =
+        (leg_squared <= 0.0f) | ((along < 0.0f) & (square(along) > square(cone->radii) * cutoff_squared));
+    Mask centered = cone->present & on_cutoff & (cutoff_squared < 1e-18f);
+    if (RARELY(any_lane(centered))) { /* every way out is as short, so back off */
+        from_cutoff = pick2(centered, scale(normalize(cone->offset), splat(-1e-6f)), from_cutoff);
         cutoff_squared = length_squared(from_cutoff);
     }
+    Edge edge = {on_cutoff, from_cutoff, root(pick(on_cutoff, cutoff_squared, leg_squared))};
+    return edge;
+}
 
-    /* Both cases share one square root and one division. */
-    Real size = root(pick(on_cutoff, cutoff_squared, leg_squared));
-    Real leg = pick(cross(neighbor->offset, from_cutoff) > 0.0f, size, -size);
-    Vec2 normal = scale(pick2(on_cutoff, from_cutoff, tangent_normal(neighbor->offset, radii, leg)),
-                        reciprocal(pick(on_cutoff, size, neighbor->distance_squared)));
-    Real change = pick(on_cutoff, radii * rate - size, -dot(relative_velocity, normal));
-    return make_plane(neighbor->present, normal,
-                      dot(normal, self->motion.velocity) + share * change + deference * absolute(change));
+/* This agent makes `share` of the change. With `deference` it makes more of a change that is needed, and
+ * takes less of any slack; its neighbour has the opposite. */
+typedef struct Duty {
+    Real share, deference;
+} Duty;
+
+/* The plane touches the cone there. The disc and the legs share one square root and one division. */
+KERNEL_FN Plane agent_plane(Vec2 velocity, const Cone *cone, const Edge *edge, Duty duty) {
+    Real leg = pick(cross(cone->offset, edge->from_cutoff) > 0.0f, edge->size, -edge->size);
+    Vec2 normal =
+        scale(pick2(edge->on_cutoff, edge->from_cutoff, tangent_normal(cone->offset, cone->radii, leg)),
+              reciprocal(pick(edge->on_cutoff, edge->size, cone->distance_squared)));
+    Real change =
+        pick(edge->on_cutoff, cone->radii * cone->rate - edge->size, -dot(cone->relative_velocity, normal));
+    return make_plane(cone->present, normal,
+                      dot(normal, velocity) + duty.share * change + duty.deference * absolute(change));
 }
 
 /* Keeps the plane that touches the wall's velocity obstacle with this normal, if standing still satisfies it

@@ -26,7 +26,7 @@ KERNEL_FN void remember_poses(const Step *step, const Batch *batch) {
 KERNEL_FN void put_quads(const Step *step, float *buffer, ptrdiff_t pitch, const Slots *rows, LaneQuad value,
                          bool whole) {
     Quad quads[LANES];
-    Slots lanes;
+    Slots lanes = {0};
     FOR_EACH_LANE (lane)
         lanes.lane[lane] = lane;
     store_quads(quads, &lanes, value);

@@ -35,6 +35,6 @@ KERNEL_FN void fill_rows(RowStream *stream, int32_t quads) {
 KERNEL_FN Batch agents_in_tile(const Step *step, const Batch *rows, Mask *present) {
     Int slot = step->tile.first_slot + own_slot(rows);
     *present = slot < living_count(step);
-    Batch batch = {to_slots(pick_int(*present, slot, living_count(step) - 1)), false};
+    Batch batch = {to_slots(pick_int(*present, slot, living_count(step) - 1))};
     return batch;
 }

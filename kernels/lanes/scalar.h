@@ -15,6 +15,16 @@ typedef struct Slots {
     int32_t lane[LANES];
 } Slots;
 
+KERNEL_FN bool are_consecutive(const Slots *at) {
+    (void)at;
+    return true;
+}
+
+/* Asks for memory that will soon be read. A GPU has other warps to run instead. */
+KERNEL_FN void expect(const void *memory) {
+    (void)memory;
+}
+
 KERNEL_FN Real splat(float value) {
     return value;
 }

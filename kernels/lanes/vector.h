@@ -13,7 +13,16 @@ typedef struct LaneQuad {
 /* One array index for each lane, in memory, where it is cheap to use as an address. */
 typedef struct Slots {
     int32_t lane[LANES];
+    bool consecutive; /* and aligned */
 } Slots;
+
+KERNEL_FN bool are_consecutive(const Slots *at) {
+    return at->consecutive;
+}
+
+KERNEL_FN void expect(const void *memory) {
+    __builtin_prefetch(memory);
+}
 
 /* Each takes a number or a vector. Subtracting zero keeps the sign of zero and compiles to nothing. */
 #define splat(value) ((value) - (Real){0})
@@ -75,7 +84,8 @@ KERNEL_FN Slots to_slots(Int index) {
     Slots slots;
     store_ints(slots.lane, index);
     /* Makes the compiler reload the lanes from memory, which is cheaper than extracting each. */
-    __asm__("" : "+m"(slots));
+    __asm__("" : "+m"(slots.lane));
+    slots.consecutive = false;
     return slots;
 }
 
@@ -88,6 +98,16 @@ KERNEL_FN Int gather_int(const int32_t *array, Int index) {
         value[lane] = array[at.lane[lane]];
     return value;
 }
+
+#if LANES < 16
+/* Several gathers from a short table, which has room for a multiple of 32 entries. */
+KERNEL_FN void look_up(const int32_t *table, size_t length, const Int *indices, const int count, Int *found) {
+    (void)length;
+    UNROLL
+    for (int n = 0; n < count; n++)
+        found[n] = gather_int(table, indices[n]);
+}
+#endif
 
 KERNEL_FN Real gather_real(const float *array, Int index) {
     Slots at = to_slots(index);

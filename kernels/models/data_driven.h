@@ -127,7 +127,7 @@ KERNEL_FN void file_query(const Step *step, const Batch *batch) {
     Int key = splat_int(bins + 1);
     Mask living = own_slot(batch) < living_count(step);
     if (any_lane(living)) {
-        Batch present = {to_slots(min_int(own_slot(batch), living_count(step) - 1)), false};
+        Batch present = {to_slots(min_int(own_slot(batch), living_count(step) - 1))};
         Self self = load_self(step, &present);
         Question question = ask(step, &present, &self, load_wish(WISHES(step), &present.slots).allowed);
         key = pick_int(living, pick_int(question.freedom > 0.0f, question.bin, bins), key);
@@ -142,8 +142,8 @@ KERNEL_FN void order_queries(const Step *step, int32_t slot) {
 
 KERNEL_FN void search_samples(const Step *step, const Batch *places) {
     const Samples *samples = &step->samples;
-    Batch batch = {to_slots(samples->order ? gather_int(samples->order, own_slot(places)) : own_slot(places)),
-                   false};
+    Batch batch = {
+        to_slots(samples->order ? gather_int(samples->order, own_slot(places)) : own_slot(places))};
     Self self = load_self(step, &batch);
     Wish wish = load_wish(WISHES(step), &batch.slots);
     Question question = ask(step, &batch, &self, wish.allowed);

@@ -30,8 +30,9 @@ KERNEL_FN void find_mates(const Step *step, const Batch *batch) {
                       height_of(step, &batch->slots).x);
     for (Mask left = every_lane(true); any_lane(left);) {
         Mask turn = left & (key - lowest_lane(pick_int(left, key, INT32_MAX)) <= step->space.key_span);
-        Batch some = {to_slots(pick_int(turn, slot, lowest_lane(pick_int(turn, slot, INT32_MAX)))),
-                      batch->consecutive && all_lanes(turn)};
+        Batch some = *batch;
+        if (!all_lanes(turn))
+            some.slots = to_slots(pick_int(turn, slot, lowest_lane(pick_int(turn, slot, INT32_MAX))));
         list_mates(step, &some);
         left &= invert(turn);
     }

@@ -50,10 +50,15 @@ static inline const Person *person_with_id(const Blueprint *blueprint, int32_t i
     return &blueprint->people[low];
 }
 
+/* The golden section of the table, which spreads a crowd of any shape over it. */
+static inline int32_t scattering_stride(const Grid *grid) {
+    return (int32_t)(grid->cell_count * 0.3819660112501051) | 1;
+}
+
 static inline void size_keys(Grid *grid, int32_t agents) {
     for (grid->cell_count = 4096; grid->cell_count < 2.5 * agents;)
         grid->cell_count *= 2;
-    grid->row_stride = (int32_t)(grid->cell_count * 0.3819660112501051) | 1;
+    grid->row_stride = scattering_stride(grid);
 }
 
 static inline bool uses_model(const Blueprint *blueprint, Model model) {

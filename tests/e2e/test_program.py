@@ -130,27 +130,6 @@ def test_bench_reports_stages_and_never_times_the_stand_in():
     assert re.search(r"300 cuda +agrees; not timed", throng(*options, env=STANDIN).stdout)
 
 
-@needs_cuda
-def test_the_ptx_has_only_exactly_rounded_float_instructions():
-    instructions = set(
-        re.findall(r"^\s+(?:@!?%p\d+\s+)?([a-z][\w.]+)\s", (BUILD / "cuda/throng.ptx").read_text(), re.M)
-    )
-    floats = {name for name in instructions if re.search(r"\.f(16|32|64)", name)}
-    assert {"div.rn.f32", "sqrt.rn.f32", "mul.rn.f32", "add.rn.f32"} <= floats
-    assert not {name for name in floats if re.search(r"^(fma|mad|atom|red)\.|approx|ftz|full|f64|f16", name)}
-    # Without a rounding mode, the assembler would be free to fuse these.
-    assert not floats & {"mul.f32", "add.f32", "sub.f32"}
-
-
-@needs_cuda
-def test_no_kernel_spills_on_any_card():
-    logs = sorted((BUILD / "cuda").glob("sm_*.log"))
-    assert logs
-    for log in logs:
-        spills = re.findall(r"(\d+) bytes spill", log.read_text())
-        assert len(spills) > 40 and set(spills) == {"0"}, log.name
-
-
 def test_the_shared_library_exports_the_header_and_needs_no_cuda():
     symbols = subprocess.check_output(
         ["nm", "-D", "--defined-only", "-j", BUILD / "libthrong.so"], text=True

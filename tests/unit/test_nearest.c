@@ -91,7 +91,8 @@ static void compare_with_brute_force(World *world, const ThrongFrame *frame, flo
     free(bodies);
 }
 
-/* The second comparison starts from the first one's guesses, after the crowd has moved. */
+/* Later comparisons start from the earlier guesses, after the crowd has moved. The last have rows that follow
+ * each other, as fit_cells() lays them, though most of these crowds are too wide for that. */
 START_TEST(neighbors_equal_brute_force) {
     static const struct {
         int neighbors;
@@ -105,6 +106,12 @@ START_TEST(neighbors_equal_brute_force) {
                 ThrongFrame frame = run_frames(&world, frames);
                 compare_with_brute_force(&world, &frame, searches[n].range);
             }
+            ThrongFrame frame = run_frames(&world, 0);
+            for (int32_t stride = 5; stride < 300; stride *= 7) {
+                world.step.grid.row_stride = stride;
+                world_sort(&world);
+                compare_with_brute_force(&world, &frame, searches[n].range);
+            }
             close_test_world(&world);
         }
         release_scene(scene);
@@ -112,6 +119,31 @@ START_TEST(neighbors_equal_brute_force) {
 }
 END_TEST
 
+START_TEST(a_search_reads_only_a_share_of_a_pile) {
+    enum {
+        PILED = 5000
+    };
+    static char points[PILED * 6];
+    for (char *at = points; at < points + sizeof points; at += 6)
+        memcpy(at, "[0,0],", 6);
+    points[sizeof points - 1] = 0;
+    ThrongScene *scene =
+        scene_from("{'version': 1, 'frames': 0, 'groups': [{'spawn': {'points': [%s]}}]}", points);
+    World world;
+    if (open_test_world(&world, scene, _i, 2)) {
+        const Grid *grid = &world.step.grid;
+        int32_t *starts =
+            download(&world, grid->cell_start, sizeof *starts * (size_t)(last_key(&world.step) + 1));
+        ck_assert(starts[grid->cell_count] > 30 && starts[grid->cell_count] < 100);
+        ck_assert_int_eq(starts[last_key(&world.step)], PILED);
+        free(starts);
+        close_test_world(&world);
+    }
+    release_scene(scene);
+}
+END_TEST
+
 void add_nearest_tests(TCase *tests) {
+    tcase_add_loop_test(tests, a_search_reads_only_a_share_of_a_pile, 0, BACKEND_COUNT);
     tcase_add_loop_test(tests, neighbors_equal_brute_force, 0, BACKEND_COUNT * CROWD_COUNT);
 }

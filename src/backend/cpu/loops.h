@@ -5,12 +5,14 @@
 #include "batch.h"
 
 KERNEL_FN Batch batch_at(int32_t first, int32_t begin, int32_t end) {
-    Int slots;
     int32_t lanes[LANES];
     FOR_EACH_LANE (lane)
         lanes[lane] = lane;
-    slots = clamp_int(load_ints(lanes) + first, begin, end - 1);
-    return (Batch){to_slots(slots), first >= begin && first + LANES <= end};
+    Batch batch = {to_slots(clamp_int(load_ints(lanes) + first, begin, end - 1))};
+#if LANES > 1
+    batch.slots.consecutive = first >= begin && first + LANES <= end;
+#endif
+    return batch;
 }
 
 KERNEL_FN int32_t enqueue(int32_t *queue, int32_t count, int32_t first, int32_t end, Mask chosen) {
@@ -25,10 +27,10 @@ KERNEL_FN int32_t enqueue(int32_t *queue, int32_t count, int32_t first, int32_t 
 }
 
 KERNEL_FN Batch dequeue(const int32_t *queue, int32_t first, int32_t count) {
-    Batch batch = {.consecutive = LANES == 1};
+    int32_t slots[LANES];
     FOR_EACH_LANE (lane)
-        batch.slots.lane[lane] = queue[first + lane < count ? first + lane : count - 1];
-    return batch;
+        slots[lane] = queue[min_count(first + lane, count - 1)];
+    return (Batch){to_slots(load_ints(slots))};
 }
 
 #define BATCH_LOOP(name, extent)                                                                             \

@@ -1,0 +1,51 @@
+"""What can be counted in the code that nvcc and ptxas make for real cards."""
+
+import re
+
+from harness import BUILD, needs_cuda
+from registers import read_usage
+
+pytestmark = needs_cuda
+
+# Of a default or a textbook step. 96 registers leave a multiprocessor 20 warps, and 64 leave it 32.
+REGISTERS = {
+    32: ("locate", "histogram", "sum_tiles", "reorder"),
+    64: ("textbook_arrive", "textbook_avoid", "guide", "avoid"),
+    96: ("scan_tiles", "find_10_neighbors", "walker_wish", "move", "pack_frame"),
+}
+# Bytes. These hold half-planes, which a program reads by an index that is known only at run time.
+LOCAL_MEMORY = {
+    1100: ("avoid", "textbook_avoid", "move"),
+    170: ("boids_wish", "observe_swarm", "swarm_wish"),
+}
+
+
+def test_the_ptx_has_only_exactly_rounded_float_instructions():
+    instructions = set(
+        re.findall(r"^\s+(?:@!?%p\d+\s+)?([a-z][\w.]+)\s", (BUILD / "cuda/throng.ptx").read_text(), re.M)
+    )
+    floats = {name for name in instructions if re.search(r"\.f(16|32|64)", name)}
+    assert {"div.rn.f32", "sqrt.rn.f32", "mul.rn.f32", "add.rn.f32"} <= floats
+    assert not {name for name in floats if re.search(r"^(fma|mad|atom|red)\.|approx|ftz|full|f64|f16", name)}
+    # Without a rounding mode, the assembler would be free to fuse these.
+    assert not floats & {"mul.f32", "add.f32", "sub.f32"}
+
+
+def test_no_kernel_spills_or_outgrows_its_budget_on_any_card():
+    registers = {name: most for most, names in REGISTERS.items() for name in names}
+    local = {name: most for most, names in LOCAL_MEMORY.items() for name in names}
+    usage = read_usage(BUILD)
+    assert len(usage) > 70 and usage.keys() >= registers.keys() | local.keys()
+    for name, cards in usage.items():
+        for card, used in cards.items():
+            assert used.spilled == 0, (name, card)
+            assert used.registers <= registers.get(name, 168), (name, card)
+            assert used.local <= local.get(name, 0), (name, card)
+            assert used.shared <= 9000, (name, card)
+
+
+def test_the_sort_moves_each_record_in_one_access():
+    code = (BUILD / "cuda/throng.ptx").read_text().split(".entry throng_reorder(")[1].split(".entry")[0]
+    stores = re.findall(r"st\.global\S*", code)
+    assert len(stores) > 10 and all(re.search(r"\.v4\.\w32", store) for store in stores)
+    assert len(re.findall(r"ld\.global\S*\.v4", code)) == len(stores)
