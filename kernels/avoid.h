@@ -37,6 +37,36 @@ KERNEL_FN Cone courteous_cone(const Step *step, const Self *self, const Course *
     return cone_of(self, neighbor, inverse_horizon * (1.0f + QUEUE_HORIZON * together), splat(PARTING_RATE));
 }
 
+typedef struct Outlook {
+    Course course;
+    Real inverse_horizon;
+    Int most_neighbors;
+} Outlook;
+
+/* For some ranks of the size class whose rows begin at `first`. Returns how many planes it made. */
+KERNEL_FN int add_agent_planes(const Step *step, const Batch *batch, const Self *self, const Outlook *outlook,
+                               const bool textbook, int32_t first, int32_t rank, int32_t ranks,
+                               Plane *planes) {
+    Cone cones[ROWS_AT_ONCE];
+    Duty duties[ROWS_AT_ONCE], even = {splat(0.5f), splat(0.0f)};
+    Edge edges[ROWS_AT_ONCE];
+    int count = 0;
+    do {
+        Neighbor neighbor;
+        if (!load_neighbor(step, batch, self, first + rank + count, &neighbor))
+            break;
+        neighbor.present &= outlook->most_neighbors > rank + count;
+        cones[count] = textbook ? cone_of(self, &neighbor, outlook->inverse_horizon, splat(step->inverse_dt))
+                                : courteous_cone(step, self, &outlook->course, &neighbor,
+                                                 outlook->inverse_horizon, &duties[count]);
+    } while (++count < ROWS_AT_ONCE && rank + count < ranks);
+    for (int n = 0; n < count; n++)
+        edges[n] = nearest_edge(&cones[n]);
+    for (int n = 0; n < count; n++)
+        planes[n] = agent_plane(self->motion.velocity, &cones[n], &edges[n], textbook ? even : duties[n]);
+    return count;
+}
+
 KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *self, const bool textbook,
                              Program *program) {
     int count = 0;
@@ -52,35 +82,15 @@ KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *s
     }
     program->walls = count;
 
-    Real inverse_horizon = ROLE_REAL(step, self, inverse_horizon);
     Course course = {zero2(), splat(0.0f), splat(0.0f)};
     if (!textbook)
         course = load_course(COURSES(step), &batch->slots);
-    Int wanted = ROLE_INT(step, self, max_neighbors);
+    Outlook outlook = {course, ROLE_REAL(step, self, inverse_horizon), ROLE_INT(step, self, max_neighbors)};
     int32_t class_rows = step->neighbors.rows / step->grid.class_count;
-    const Duty even = {splat(0.5f), splat(0.0f)};
-    for (int32_t row = 0, rank = 0; row < step->neighbors.rows;) {
-        Cone cones[ROWS_AT_ONCE];
-        Duty duties[ROWS_AT_ONCE];
-        Edge edges[ROWS_AT_ONCE];
-        int found = 0;
-        for (int n = 0; n < ROWS_AT_ONCE && row < step->neighbors.rows; n++, row++) {
-            Neighbor neighbor;
-            rank = rank < class_rows ? rank + 1 : 1;
-            if (!load_neighbor(step, batch, self, row, &neighbor))
-                continue;
-            neighbor.present &= wanted >= rank;
-            cones[found] =
-                textbook ? cone_of(self, &neighbor, inverse_horizon, splat(step->inverse_dt))
-                         : courteous_cone(step, self, &course, &neighbor, inverse_horizon, &duties[found]);
-            found++;
-        }
-        for (int n = 0; n < found; n++)
-            edges[n] = nearest_edge(&cones[n]);
-        for (int n = 0; n < found; n++)
-            program->planes[count++] =
-                agent_plane(self->motion.velocity, &cones[n], &edges[n], textbook ? even : duties[n]);
-    }
+    for (int32_t first = 0; first < step->neighbors.rows; first += class_rows)
+        for (int32_t rank = 0; rank < class_rows; rank += ROWS_AT_ONCE)
+            count += add_agent_planes(step, batch, self, &outlook, textbook, first, rank, class_rows,
+                                      program->planes + count);
     program->count = count;
 }
 

@@ -7,11 +7,12 @@ from registers import read_usage
 
 pytestmark = needs_cuda
 
-# Of a default or a textbook step. 96 registers leave a multiprocessor 20 warps, and 64 leave it 32.
+# Of a default or a textbook step. These leave a multiprocessor room for 64, 32, 24 and 20 warps.
 REGISTERS = {
     32: ("locate", "histogram", "sum_tiles", "reorder"),
-    64: ("textbook_arrive", "textbook_avoid", "guide", "avoid"),
-    96: ("scan_tiles", "find_10_neighbors", "walker_wish", "move", "pack_frame"),
+    64: ("textbook_arrive", "guide"),
+    80: ("scan_tiles", "find_10_neighbors", "textbook_avoid", "avoid", "pack_frame"),
+    96: ("walker_wish", "move"),
 }
 # Bytes. These hold half-planes, which a program reads by an index that is known only at run time.
 LOCAL_MEMORY = {
