@@ -16,6 +16,7 @@ foreach(part ${PARTS})
     add_test(NAME unit_${part} COMMAND unit_tests --part ${part})
 endforeach()
 list(TRANSFORM PARTS PREPEND unit_)
+set_tests_properties(unit_2 PROPERTIES COST 1) # the longest starts first
 
 # Without libFuzzer, the same targets take seeded changes to their samples.
 add_executable(fuzz_readers fuzz/readers.c fuzz/harness.c fuzz/mutate.c

@@ -109,7 +109,8 @@ def test_gaps_split_tracks_and_intervals_resample():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "no known form"),
+        ("", "no row of numbers"),
+        ("1 2\n3 4\n", "no known form"),
         ("0 1 2 3\n10 1 x 3\n", "line 2"),
         ("n/a 1 2 3\n10 1 2.5 3\n20 1 3 3\n", "line 1"),
         ("0 1 0 0\n7 1 0.4 0\n14 1 0.8 0\n", "7 frames"),
