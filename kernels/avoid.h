@@ -37,29 +37,30 @@ KERNEL_FN Cone courteous_cone(const Step *step, const Self *self, const Course *
     return cone_of(self, neighbor, inverse_horizon * (1.0f + QUEUE_HORIZON * together), splat(PARTING_RATE));
 }
 
-typedef struct Outlook {
+typedef struct Caution {
     Course course;
     Real inverse_horizon;
     Int most_neighbors;
-} Outlook;
+} Caution;
 
 /* For some ranks of the size class whose rows begin at `first`. Returns how many planes it made. */
-KERNEL_FN int add_agent_planes(const Step *step, const Batch *batch, const Self *self, const Outlook *outlook,
+KERNEL_FN int add_agent_planes(const Step *step, const Batch *batch, const Self *self, const Caution *caution,
                                const bool textbook, int32_t first, int32_t rank, int32_t ranks,
                                Plane *planes) {
     Cone cones[ROWS_AT_ONCE];
     Duty duties[ROWS_AT_ONCE], even = {splat(0.5f), splat(0.0f)};
     Edge edges[ROWS_AT_ONCE];
     int count = 0;
-    do {
+    for (int n = 0; n < ROWS_AT_ONCE && rank < ranks; n++, rank++) {
         Neighbor neighbor;
-        if (!load_neighbor(step, batch, self, first + rank + count, &neighbor))
-            break;
-        neighbor.present &= outlook->most_neighbors > rank + count;
-        cones[count] = textbook ? cone_of(self, &neighbor, outlook->inverse_horizon, splat(step->inverse_dt))
-                                : courteous_cone(step, self, &outlook->course, &neighbor,
-                                                 outlook->inverse_horizon, &duties[count]);
-    } while (++count < ROWS_AT_ONCE && rank + count < ranks);
+        if (!load_neighbor(step, batch, self, first + rank, &neighbor))
+            continue;
+        neighbor.present &= caution->most_neighbors > rank;
+        cones[count] = textbook ? cone_of(self, &neighbor, caution->inverse_horizon, splat(step->inverse_dt))
+                                : courteous_cone(step, self, &caution->course, &neighbor,
+                                                 caution->inverse_horizon, &duties[count]);
+        count++;
+    }
     for (int n = 0; n < count; n++)
         edges[n] = nearest_edge(&cones[n]);
     for (int n = 0; n < count; n++)
@@ -85,11 +86,11 @@ KERNEL_FN void build_program(const Step *step, const Batch *batch, const Self *s
     Course course = {zero2(), splat(0.0f), splat(0.0f)};
     if (!textbook)
         course = load_course(COURSES(step), &batch->slots);
-    Outlook outlook = {course, ROLE_REAL(step, self, inverse_horizon), ROLE_INT(step, self, max_neighbors)};
+    Caution caution = {course, ROLE_REAL(step, self, inverse_horizon), ROLE_INT(step, self, max_neighbors)};
     int32_t class_rows = step->neighbors.rows / step->grid.class_count;
     for (int32_t first = 0; first < step->neighbors.rows; first += class_rows)
         for (int32_t rank = 0; rank < class_rows; rank += ROWS_AT_ONCE)
-            count += add_agent_planes(step, batch, self, &outlook, textbook, first, rank, class_rows,
+            count += add_agent_planes(step, batch, self, &caution, textbook, first, rank, class_rows,
                                       program->planes + count);
     program->count = count;
 }

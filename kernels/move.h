@@ -38,6 +38,25 @@ KERNEL_FN Plane contact_plane(const Step *step, const Self *self, const Neighbor
     return make_plane(neighbor->present & (distance > (1.0f - DEEP_OVERLAP) * radii), negate(towards), -own);
 }
 
+/* For the neighbours of one size class. Returns how many planes it made. */
+KERNEL_FN int add_contact_planes(const Step *step, const Batch *batch, const Self *self, int32_t size,
+                                 Plane *planes) {
+    int32_t class_rows = step->neighbors.rows / step->grid.class_count;
+    int count = 0;
+    Mask done = every_lane(false); /* has met one out of reach, and the rest are farther */
+    for (int32_t row = size * class_rows; row < (size + 1) * class_rows && !all_lanes(done); row++) {
+        Neighbor neighbor;
+        if (!load_neighbor(step, batch, self, row, &neighbor))
+            continue;
+        done |=
+            neighbor.present & invert(may_touch(step, self, &neighbor, splat(step->grid.class_radius[size])));
+        neighbor.present = may_touch(step, self, &neighbor, neighbor.body.radius) & invert(done);
+        if (any_lane(neighbor.present))
+            planes[count++] = contact_plane(step, self, &neighbor);
+    }
+    return count;
+}
+
 /* One who is struck is thrown towards the nearer end of the wall, and not carried along. */
 KERNEL_FN Vec2 glancing_off(const Self *self, const Wall *wall) {
     Vec2 along = left_of(away_from(wall));
@@ -87,16 +106,8 @@ KERNEL_FN Vec2 settle_contacts(const Step *step, const Batch *batch, const Self 
                        add_scaled(wanted, planes[count].normal, lacking), wanted);
     }
     int walls = count;
-    int32_t class_rows = step->neighbors.rows / step->grid.class_count;
     for (int32_t size = 0; size < step->grid.class_count; size++)
-        for (int32_t row = size * class_rows; row < (size + 1) * class_rows; row++) {
-            Neighbor neighbor;
-            if (!load_neighbor(step, batch, self, row, &neighbor) ||
-                !any_lane(may_touch(step, self, &neighbor, splat(step->grid.class_radius[size]))))
-                break; /* the rest of this size class are farther */
-            neighbor.present = may_touch(step, self, &neighbor, neighbor.body.radius);
-            planes[count++] = contact_plane(step, self, &neighbor);
-        }
+        count += add_contact_planes(step, batch, self, size, planes + count);
     Vec2 velocity;
     /* A moving wall may push one faster than one can run, and into others. */
     Real limit = pick(is_pinned(self->body), 0.0f,

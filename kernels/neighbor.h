@@ -27,7 +27,8 @@ KERNEL_FN Vec2 coincident_offset(const Step *step, Int own_id, Int other_id) {
     return scale(apart, splat(1e-3f));
 }
 
-/* Returns false, with nothing loaded, if no lane has a neighbour in this row. */
+/* Returns false, with nothing loaded, if no lane has a neighbour in this row. Later rows may still hold some,
+ * since walls strike neighbours out of the lists. */
 KERNEL_FN bool load_neighbor(const Step *step, const Batch *batch, const Self *self, int32_t row,
                              Neighbor *neighbor) {
     Int slot = load_row(&step->neighbors, batch, row);

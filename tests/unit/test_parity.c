@@ -24,19 +24,20 @@ static ThrongScene *textbook_scene(void) {
 }
 
 static ThrongScene *directed_scene(void) {
-    return scene_from("{'version': 1, 'frames': 0, 'obstacles': [{'circle': {'center': [6, 0], 'radius': "
-                      "1}}, {'wall': [[0, 6], [6, 6]], 'open': [{'from': 4}]},"
-                      "{'polygon': [[-9, -1], [-6, -1], [-6, 1], [-9, 1]], 'keys': [{'time': 0}, {'time': 6, "
-                      "'offset': [12, 3], 'angle': 1}]}], 'sinks': [{'polygon': [[0, 7], [9, 7], [0, 9]]}],"
-                      "'groups': [{'name': 'hero', 'goal': {'track': [{'time': 0, 'point': [9, 5]}, {'time': "
-                      "8, 'point': [-5, -5]}]}},"
-                      "{'spawn': {'in_formation': true, 'count': 30}, 'priority': 1, 'goal': {'formation': "
-                      "{'path': [[0, -1], [12, 0]], 'shapes': [{}, {'kind': 'ring', 'at': 1, 'duration': 4}]}}},"
-                      "{'spawn': {'polygon': [[-4, 3], [6, 3], [6, 5], [-4, 5]], 'rate': 12, 'count': 70}, "
-                      "'goal': {'path': {'points': [[0, 4], [3, 9]]}}, 'model': 'data_driven', "
-                      "'data_driven': {'attraction': 'clusters'},"
-                      " 'states': [{'name': 'run', 'goal': {'flee': {'group': 'hero'}}, 'model': 'orca'}], "
-                      "'cues': [{'near': {'group': 'hero'}, 'become': 'run', 'delay': [0, 1]}]}]}");
+    return scene_from(
+        "{'version': 1, 'frames': 0, 'obstacles': [{'circle': {'center': [6, 0], 'radius': "
+        "1}}, {'wall': [[0, 6], [6, 6]], 'open': [{'from': 4}]},"
+        "{'polygon': [[-9, -1], [-6, -1], [-6, 1], [-9, 1]], 'keys': [{'time': 0}, {'time': 6, "
+        "'offset': [12, 3], 'angle': 1}]}], 'sinks': [{'polygon': [[0, 7], [9, 7], [0, 9]]}],"
+        "'groups': [{'name': 'hero', 'goal': {'track': [{'time': 0, 'point': [9, 5]}, {'time': "
+        "8, 'point': [-5, -5]}]}},"
+        "{'spawn': {'in_formation': true, 'count': 30}, 'priority': 1, 'goal': {'formation': "
+        "{'path': [[0, -1], [12, 0]], 'shapes': [{}, {'kind': 'ring', 'at': 1, 'duration': 4}]}}},"
+        "{'spawn': {'polygon': [[-4, 3], [6, 3], [6, 5], [-4, 5]], 'rate': 12, 'count': 70}, "
+        "'goal': {'path': {'points': [[0, 4], [3, 9]]}}, 'model': 'data_driven', "
+        "'data_driven': {'attraction': 'clusters'},"
+        " 'states': [{'name': 'run', 'goal': {'flee': {'group': 'hero'}}, 'model': 'orca'}], "
+        "'cues': [{'near': {'group': 'hero'}, 'become': 'run', 'delay': [0, 1]}]}]}");
 }
 
 /* Every rule-based flock, aloft and on the ground, with a heap that is thinned, hunters and food. */
@@ -64,7 +65,19 @@ static ThrongScene *flock_scene(void) {
         "{'spawn': {'polygon': [[4, 9], [9, 9], [9, 12]], 'count': 7}, 'goal': {'point': [0, -11]}}]}");
 }
 
-static ThrongScene *(*const SCENES[])(void) = {busy_scene, flock_scene, textbook_scene, directed_scene};
+/* Two crowds press on a fence, which strikes near neighbours out of the lists and leaves farther ones. */
+static ThrongScene *fenced_scene(void) {
+    return scene_from(
+        "{'version': 1, 'frames': 0, 'obstacles': [{'wall': [[0, -9], [0, 9]]}], 'groups': ["
+        "{'spawn': {'polygon': [[0, -3], [3, -3], [3, 3], [0, 3]], 'count': 50}, 'radius': [0.15, 0.25], "
+        "'model': 'social_force', 'goal': {'point': [0.3, 0]}},"
+        "{'spawn': {'polygon': [[0, -3], [-3, -3], [-3, 3], [0, 3]], 'count': 50}, 'radius': [0.15, 0.25], "
+        "'model': 'social_force', 'goal': {'point': [-0.3, 0]}},"
+        "{'spawn': {'points': [[6, 6]]}, 'goal': {'point': [7, 6]}, 'on_arrival': 'leave'}]}");
+}
+
+static ThrongScene *(*const SCENES[])(void) = {busy_scene, flock_scene, textbook_scene, directed_scene,
+                                               fenced_scene};
 
 START_TEST(every_backend_gives_the_scalar_bits) {
     static const int threads[] = {1, 2, 7};
