@@ -109,7 +109,7 @@ KERNEL_FN void reorder(const Step *step, const Batch *batch) {
         UNROLL
         for (int lane = 0; lane < LANES; lane += 4) {
             expect(from + batch->slots.lane[0] + RECORDS_AHEAD + lane);
-            expect(to + batch->slots.lane[0] + 8 * RECORDS_AHEAD + lane);
+            expect(to + batch->slots.lane[0] + WRITES_AHEAD + lane);
         }
         FOR_EACH_LANE (lane)
             to[sorted[lane]] = from[batch->slots.lane[lane]];

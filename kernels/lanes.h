@@ -37,7 +37,8 @@ typedef struct __attribute__((aligned(16))) Quad {
 } Quad;
 
 enum {
-    RECORDS_AHEAD = 32 /* of a batch, to ask for: a processor's own prefetch stops at each page */
+    RECORDS_AHEAD = 32, /* of a batch, to ask for: a processor's own prefetch stops at each page */
+    WRITES_AHEAD = 256  /* a sort's writes land up to a row of cells away */
 };
 
 #if defined(THRONG_LANES_AVX512)

@@ -2,6 +2,7 @@
 
 import math
 import random
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -146,6 +147,13 @@ def test_those_who_stand_make_way_and_go_back(model):
     assert_at_rest(shot, 26)
 
 
+@pytest.mark.parametrize("backend", ["scalar", "cpu"])
+def test_a_nearer_neighbour_behind_a_fence_does_not_hide_a_contact(backend):
+    Path("three.csv").write_text("x,y,vy,radius\n0.25,0,2,0.25\n-0.19,0.05,0,0.19\n0.25,0.5,0,0.25\n")
+    path = scenario({"spawn": {"file": "three.csv"}}, obstacles=[{"wall": [[0, -5], [0, 5]]}])
+    assert_sound(simulate(path, "--backend", backend))
+
+
 def test_pinned_agents_never_move_and_are_walked_round():
     fence = people([[0, 0.5 * n] for n in range(-6, 7)], speed=0, max_speed=0)
     shot = simulate(scenario(crowd(box(-6, -2, -2, 2), 12, {"offset": [10, 0]}), fence, frames=24 * 30))
@@ -225,6 +233,7 @@ def test_a_goal_on_a_wall_is_reached(count):
     assert shot.warnings == "" and arrival_times(shot).max() < 40
 
 
+@slow
 def test_a_field_too_large_is_refused_with_a_cell_size_that_fits():
     path = scenario(
         crowd(box(5, 5, 15, 15), 20, {"polygon": box(5990, 0, 6000, 9)}),

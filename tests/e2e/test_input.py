@@ -7,7 +7,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from harness import ROOT, box, crowd, people, scenario, simulate, small_shot, throng, unsanitized
+from harness import ROOT, box, crowd, people, scenario, simulate, slow, small_shot, throng, unsanitized
 
 GROUPS = '"groups": [{"spawn": {"points": [[0, 0]]}}]'
 
@@ -189,6 +189,7 @@ def test_running_out_of_memory_is_an_error_at_any_point():
     assert len(statuses) > 5 and statuses[-1] == 0
 
 
+@slow
 @pytest.mark.parametrize("path", sorted((ROOT / "scenarios").rglob("*.json")), ids=lambda path: path.stem)
 def test_shipped_scenarios_are_valid_and_fit_the_schema(path):
     assert throng("check", path).stderr == ""

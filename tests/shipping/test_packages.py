@@ -55,7 +55,7 @@ def test_a_package_runs_a_shot_and_builds_the_examples(kind):
 
 
 def test_pip_builds_the_python_package_without_the_toolkit():
-    quick = "-DTHRONG_CUDA=OFF -DTHRONG_WERROR=ON -DCMAKE_C_FLAGS=-DTHRONG_QUICK_BUILD"
+    quick = "-DTHRONG_CUDA=OFF -DTHRONG_AVX512=OFF -DTHRONG_WERROR=ON -DCMAKE_C_FLAGS=-DTHRONG_QUICK_BUILD"
     run(
         sys.executable,
         "-m",

@@ -20,9 +20,11 @@ const CpuVariant *cpu_variant(const char *name, ThrongError *error) {
 #ifdef __x86_64__
     if (__builtin_cpu_supports("avx2"))
         present[count++] = &cpu_variant_avx2;
+#ifndef THRONG_WITHOUT_AVX512
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
         __builtin_cpu_supports("avx512vl"))
         present[count++] = &cpu_variant_avx512;
+#endif
 #elif defined(__aarch64__)
     present[count++] = &cpu_variant_neon;
 #endif
@@ -32,8 +34,8 @@ const CpuVariant *cpu_variant(const char *name, ThrongError *error) {
         if (strcmp(name, present[n]->name) == 0)
             return present[n];
     if (strcmp(name, "avx2") == 0 || strcmp(name, "avx512") == 0 || strcmp(name, "neon") == 0)
-        set_error(error, THRONG_UNAVAILABLE, "this processor has no %s instructions; use the backend cpu",
-                  name);
+        set_error(error, THRONG_UNAVAILABLE,
+                  "this processor or this build has no %s instructions; use the backend cpu", name);
     else
         set_error(error, THRONG_BAD_INPUT,
                   "there is no backend \"%s\"; choose auto, cuda, cpu, avx512, avx2, neon or scalar", name);

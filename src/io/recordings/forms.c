@@ -328,7 +328,8 @@ bool read_rows(const Source *source, const ThrongRecording *given, Recording *re
         return read_headed_table(reader, given);
     int columns = find_numbers(reader);
     if (columns == 0)
-        return refuse_in(source, "it holds no row of numbers; each should have %s", "a frame, an id, x and y");
+        return refuse_in(source, "it holds no row of numbers; each should have %s",
+                         "a frame, an id, x and y");
     recording->form = columns == 1                ? "UCY splines"
                       : columns == OBSMAT_COLUMNS ? "ETH obsmat"
                                                   : "Social LSTM lines";
