@@ -59,15 +59,15 @@ def print_models(throng: str, path: Path, agents: int) -> None:
 
 def print_sizes(throng: str, path: Path, most: int) -> None:
     print("\n| Agents | One thread, ms | All threads, ms | Peak MB |\n|---|---|---|---|")
-    agents = 1000
+    agents = 100_000  # a smaller one would hide below this script's own peak
     while agents <= most:
         scene = write_scene(path, "orca", agents)
         one, every = (
-            frame_times(throng, scene, "--backend", "cpu", "--threads", threads).popitem()[1]
-            for threads in ("1", "0")
+            frame_times(throng, scene, "--backend", "cpu", "--frames", "4", *threads).popitem()[1]
+            for threads in (["--threads", "1"], [])
         )
         print(
-            f"| {agents:,} | {one:,.2f} | {every:,.2f} | {peak_megabytes(throng, scene):,.0f} |", flush=True
+            f"| {agents:,} | {one:,.0f} | {every:,.0f} | {peak_megabytes(throng, scene):,.0f} |", flush=True
         )
         agents *= 10
 
