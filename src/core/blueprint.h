@@ -23,10 +23,10 @@ typedef struct Blueprint {
     int32_t seconds_of_entries, fix_count;
     Policy policies[MAX_POLICIES];
     int32_t policy_count;
-    int32_t memory_words;                               /* of Step.memory, which starts as zeros */
-    int32_t marks_at, emitted_at, poses_at, beacons_at; /* places in it */
-    int32_t queue_count;                                /* exits that somebody chooses among */
-    uint32_t models, steerings;                         /* a bit for each Model in use */
+    int32_t memory_words;                                          /* of Step.memory, which starts as zeros */
+    int32_t marks_at, emitted_at, poses_at, beacons_at, queues_at; /* places in it */
+    int32_t queue_count;                                           /* exits that somebody chooses among */
+    uint32_t models, steerings;                                    /* a bit for each Model in use */
     bool leaves, routes, fills_areas, attracts, scripted, cued, follows, leads,
         has_heroes;           /* whether any group does */
     bool walks, flies, roams; /* the same */

@@ -87,7 +87,6 @@ static void allocate_state(World *world) {
     Step *step = &world->step;
     allocate_slots(world, blueprint->starters);
     step->packing.tallies = new_zeros(world, 2 * TALLY_COUNT);
-    step->navigation.queues = new_zeros(world, blueprint->queue_count * QUEUE_BINS);
     step->staging.watch_bounds = new_zeros(world, 4 * step->staging.watch_count);
     step->staging.births = new_zeros(world, step->staging.mouth_count > 0);
     step->wild.contests = (Contest *)new_zeros(world, contest_words(&step->wild));
@@ -97,6 +96,7 @@ static void allocate_state(World *world) {
         step->staging.poses = blueprint->live ? (Quad *)(step->memory + blueprint->poses_at) : NULL;
         step->wild.beacons = (Beacon *)(step->memory + blueprint->beacons_at);
         step->staging.emitted = step->memory + blueprint->emitted_at;
+        step->navigation.queues = blueprint->queue_count > 0 ? step->memory + blueprint->queues_at : NULL;
     }
 }
 

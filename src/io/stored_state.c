@@ -106,6 +106,8 @@ static bool memory_is_sound(const Blueprint *blueprint, const int32_t *memory) {
     }
     for (int32_t n = 0; n < staging->mouth_count; n++)
         sound &= (uint32_t)memory[blueprint->emitted_at + n] <= (uint32_t)staging->mouths[n].count;
+    for (int32_t n = 0; n < blueprint->queue_count * QUEUE_BINS; n++)
+        sound &= (uint32_t)memory[blueprint->queues_at + n] <= INT32_MAX / QUEUE_BINS;
     return sound;
 }
 

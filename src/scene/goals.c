@@ -150,6 +150,7 @@ bool assign_goals(SceneBuild *build) {
     navigation->vertices = (const float *)build->craft->vertices;
     scene->field_count = orders.count;
     scene->blueprint.queue_count = chooses ? scene->target_count : 0;
+    scene->blueprint.queues_at = take_memory(&scene->blueprint, scene->blueprint.queue_count * QUEUE_BINS);
     if (orders.count > 0 && !build_fields(build, orders.at, orders.count))
         return false;
     for (int32_t n = 0; n < scene->target_count; n++)

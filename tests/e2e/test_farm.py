@@ -157,6 +157,24 @@ def test_a_damaged_or_foreign_checkpoint_is_refused_and_nothing_changes(spoil, o
     assert words in message and "out/state" in message and files_in("out") == before
 
 
+def test_newcomers_after_a_resume_know_the_queues_at_the_exits():
+    goal = {"exits": [{"point": [0, 1]}, {"point": [0, -14]}]}
+    path = scenario(
+        crowd(box(-4, -5, 4, -0.5), 80, goal, on_arrival="leave"),
+        {
+            "spawn": {"polygon": box(-4, -7, 4, -5.5), "rate": 24, "count": 200},
+            "goal": goal,
+            "on_arrival": "leave",
+        },
+        obstacles=[{"wall": [[-30, 0], [-0.4, 0]]}, {"wall": [[0.4, 0], [30, 0]]}],
+        frames=120,
+    )
+    throng("run", path, "-o", "whole.csv")
+    for frames in (49, 73, 97, 120):
+        throng("run", path, "-o", "parts.csv", "--checkpoint", "state", "--resume", "--frames", frames)
+    assert Path("parts.csv").read_bytes() == Path("whole.csv").read_bytes()
+
+
 def test_a_checkpoint_knows_the_table_and_not_the_layout_of_the_text():
     Path("agents.csv").write_text("x,y\n0,0\n")
     path = scenario({"spawn": {"file": "agents.csv"}})
