@@ -158,7 +158,8 @@ static void read_as_mesh(Span input) {
 /* A writable copy, for mending the lengths and checksums that would stop nearly every change at the door. */
 static char *copy_of(Span input) {
     char *copy = malloc(input.size + 1);
-    demand(copy != NULL, "out of memory");
+    if (!copy)
+        abort();
     return memcpy(copy, input.bytes, input.size);
 }
 
